@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint format
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml .constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint .constraints.txt --editable ".[test,lint]"
+	touch $@
+
+# Serves only on a terminal, so that a script which runs it comes to an end.
+demo: install
+	CERNA_HOME="$${CERNA_HOME:-.demo}" $(BIN)/cerna demo $$(test -t 1 || echo --no-serve)
+
+test: install
+	$(BIN)/python -m pytest -n auto
+
+# mypy and the import check need the folders under their installed names.
+.linked:
+	mkdir -p .linked/cerna
+	for folder in ledger api cli; do ln -s ../../$$folder .linked/cerna/$$folder; done
+
+lint: install .linked
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PYTHONPATH=.linked $(BIN)/lint-imports
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .

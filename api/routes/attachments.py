@@ -1,0 +1,40 @@
+"""Evidence, published files and private details."""
+
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import APIRouter, Path, Response
+
+from cerna.api.requests import OptionalCaller, TheLedger, forbidden
+from cerna.ledger.log.canonical import to_base64
+from cerna.ledger.problems import refusal
+from cerna.ledger.views.search import oversees
+
+router = APIRouter(tags=["attachments"])
+
+# Only photos are shown in a browser. Anything else is a download, whatever its name claims.
+_PHOTO_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"}
+
+
+@router.get("/attachments/{digest}", response_class=Response, responses={200: {"content": {"*/*": {}}}})
+def read_attachment(
+    ledger: TheLedger, caller: OptionalCaller, digest: Annotated[str, Path(pattern="^[0-9a-f]{64}$")]
+) -> Response:
+    """A published file is public; any other is for its author, verifiers and the registry.
+
+    SHA-256 of the `Cerna-Salt` header's bytes followed by the body equals the digest.
+    """
+    with ledger.read() as snapshot:
+        stored = snapshot.attachment(digest)
+    if stored is None:
+        raise refusal("not_found", "No attachment has that digest.", "It may have been erased.", "digest")
+    if stored.field != "published" and not (caller and (oversees(caller) or caller.key == stored.party)):
+        raise forbidden("its author, a verifier or the registry")
+    file = stored.attachment
+    photo = next((kind for magic, kind in _PHOTO_TYPES.items() if file.content.startswith(magic)), None)
+    headers = {
+        "Content-Disposition": f"{'inline' if photo else 'attachment'}; filename*=UTF-8''{quote(file.name, safe='')}",
+        "Cerna-Salt": to_base64(file.salt),
+        "Cache-Control": "private, no-cache",
+    }
+    return Response(file.content, headers=headers, media_type=photo or "application/octet-stream")

@@ -1,0 +1,88 @@
+"""The log itself: its key, checkpoint, proofs, entries and export."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from fastapi.responses import FileResponse, PlainTextResponse
+from starlette.background import BackgroundTask
+from typing_extensions import TypedDict
+
+from cerna.api.requests import Count, Limit, Overseer, TheLedger
+from cerna.ledger.audit.export_files import write_export
+from cerna.ledger.log.canonical import MAX_INTEGER, to_base64
+from cerna.ledger.views.about import About, about
+from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page
+
+router = APIRouter(tags=["log"])
+
+TreeSize = Annotated[int | None, Query(ge=1, le=MAX_INTEGER, description="By default, the latest checkpoint's")]
+
+
+class InclusionProof(TypedDict):
+    index: int
+    size: int
+    hashes: list[str]
+
+
+class ConsistencyProof(TypedDict):
+    old_size: int
+    size: int
+    hashes: list[str]
+
+
+@router.get("/ledger")
+def describe_ledger(ledger: TheLedger, request: Request) -> About:
+    """The origin that statements must name, and the key that signs checkpoints."""
+    with ledger.read() as snapshot:
+        return about(snapshot.settings, snapshot.size, request.app.state.base_url)
+
+
+@router.get("/checkpoint", response_class=PlainTextResponse)
+def latest_checkpoint(ledger: TheLedger) -> str:
+    """A C2SP signed note."""
+    with ledger.read() as snapshot:
+        return snapshot.checkpoint()
+
+
+@router.get("/proofs/inclusion")
+def inclusion_proof(ledger: TheLedger, index: Count, size: TreeSize = None) -> InclusionProof:
+    """RFC 6962's audit path for one entry, in base64."""
+    with ledger.read() as snapshot:
+        size = size or snapshot.size
+        return {"index": index, "size": size, "hashes": list(map(to_base64, snapshot.inclusion_proof(index, size)))}
+
+
+@router.get("/proofs/consistency")
+def consistency_proof(ledger: TheLedger, old_size: Count, size: TreeSize = None) -> ConsistencyProof:
+    """Shows that an earlier tree is a prefix of a later one."""
+    with ledger.read() as snapshot:
+        size = size or snapshot.size
+        hashes = list(map(to_base64, snapshot.consistency_proof(old_size, size)))
+        return {"old_size": old_size, "size": size, "hashes": hashes}
+
+
+@router.get("/entries")
+def list_entries(
+    ledger: TheLedger,
+    _caller: Overseer,
+    after: Annotated[str, Query(pattern="^[0-9]{0,15}$")] = "",
+    limit: Limit = DEFAULT_PAGE_ITEMS,
+) -> Page[str]:
+    """Each item is one leaf's exact text. For verifiers and the registry."""
+    start = int(after) + 1 if after else 0
+    with ledger.read() as snapshot:
+        items = [leaf.decode() for leaf in snapshot.leaves(start, start + limit)]
+        return {"items": items, "next": str(start + limit - 1) if start + limit < snapshot.size else None}
+
+
+@router.get("/export", response_class=FileResponse, responses={200: {"content": {"application/zip": {}}}})
+def export_log(ledger: TheLedger, _caller: Overseer) -> FileResponse:
+    """The whole log as a zip, for `cerna audit`. For verifiers and the registry."""
+    folder = tempfile.TemporaryDirectory()
+    path = Path(folder.name, "export.zip")
+    with ledger.read() as snapshot:
+        write_export(path, snapshot.checkpoint(), snapshot.leaves())
+    cleanup = BackgroundTask(folder.cleanup)
+    return FileResponse(path, media_type="application/zip", filename="cerna-export.zip", background=cleanup)

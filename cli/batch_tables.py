@@ -1,0 +1,117 @@
+"""A batch on a terminal."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from cerna.cli.output import print_table, say
+from cerna.cli.tables import print_installations, short
+from cerna.ledger.events.codes import grouped
+from cerna.ledger.views.batches import BatchView, EventView
+from cerna.ledger.views.explanation import ExplainedEvent
+
+MAX_SOURCES_SHOWN = 4
+
+_MODULES = {
+    "a1": "A1 forest",
+    "a2": "A2 transport",
+    "a3": "A3 manufacture",
+    "a4": "A4 delivery",
+    "emissions": "Emitted",
+}
+
+
+def _details(event: EventView) -> str:
+    data, parts = event["data"], ["VOIDED"] if event["voided"] else []
+    if "from" in data:
+        sources = [f"{take['lot']}:{short(take['volume_m3'])}" for take in event["takes"]]
+        parts.append(
+            "from " + " + ".join(sources[:MAX_SOURCES_SHOWN]) + (" + …" if sources[MAX_SOURCES_SHOWN:] else "")
+        )
+    parts += [data[name] for name in ("species", "product", "element", "reason") if name in data]
+    if "distance_km" in data:
+        parts.append(f"{data['distance_km']} km")
+    if event["to"]:
+        parts.append(f"to {event['to']}")
+    return "; ".join([f"by {event['author']}", *parts])
+
+
+def print_batch(batch: BatchView, *, all_findings: bool) -> None:
+    species = ", ".join(f"{each['name']} {Decimal(each['share']):.0%}" for each in batch["species"])
+    say(f"{batch['lot']}  {grouped(batch['code'])}" + ("  VOIDED" if batch["voided"] else ""), "bold")
+    say(f"{', '.join(batch['products']).capitalize()}; {species}")
+    say(f"{short(batch['left_m3'])} of {short(batch['volume_m3'])} m³ left, held by {batch['holder']}")
+    if Decimal(batch["left_behind_m3"]):
+        say(f"{short(batch['left_behind_m3'])} m³ freed by a correction missed the next event, and are out of stock.")
+    say()
+    events = batch["events"]
+    print_table(
+        "History",
+        (">Entry", "Date", "Event", "Lot", ">m³", "Details"),
+        (
+            (one["entry"], one["date"], one["type"], one["lot"], short(one["volume_m3"]), _details(one))
+            for one in events
+        ),
+    )
+    print_table(
+        "Corrections",
+        (">Entry", "By", "Action", "Reason", "It said"),
+        (
+            (
+                event["entry"],
+                each["author"],
+                each["action"],
+                each["reason"],
+                ", ".join(f"{name} {value or 'nothing'}" for name, value in each["before"].items()),
+            )
+            for event in events
+            for each in event["corrections"]
+        ),
+    )
+    if not batch["voided"]:
+        _print_figures(batch)
+    findings = [(event, finding) for event in events if not event["voided"] for finding in event["findings"]]
+    listed = [(event, finding) for event, finding in findings if all_findings or finding["serious"]]
+    print_table(
+        "Findings",
+        (">Entry", "Serious", "Finding"),
+        (
+            (
+                event["entry"],
+                ("evidenced" if event["evidence"] else "yes") if finding["serious"] else "",
+                finding["message"],
+            )
+            for event, finding in listed
+        ),
+    )
+    if not all_findings:
+        say(f"--explain shows every formula, and {len(findings) - len(listed)} lesser findings.")
+
+
+def _print_figures(batch: BatchView) -> None:
+    totals: dict[str, object] = dict(batch["per_m3"])
+    parts = batch["parts"]
+    rows = [(title, parts[name]["fossil"], parts[name]["biogenic"], totals[name]) for name, title in _MODULES.items()]
+    rows += [("Stored", "", "", totals["stored"]), ("Net, before installation", "", "", totals["net"])]
+    print_table("As it stands, kg CO₂e per m³", ("", ">Fossil", ">Biogenic", ">Total"), rows)
+    say(f"Data level: {batch['level'] or 'none yet'}. " + " ".join(gap["message"] for gap in batch["gaps"]) + "\n")
+    installations = batch["installations"]
+    print_installations(installations, [each["project"] for each in installations], "Project")
+    for each in installations:
+        for reason in each["reasons"]:
+            say(f"Entry {each['entry']} does not count. {reason['message']}")
+        if Decimal(each["reversed_m3"]):
+            say(f"Entry {each['entry']}: {short(each['reversed_m3'])} m³ were lost and reversed.")
+
+
+def print_explanation(events: Sequence[ExplainedEvent]) -> None:
+    if events:
+        say("How each figure is reached: kg CO₂e per m³, and dry wood in kg per m³\n", "bold")
+    for event in events:
+        say(f"Entry {event['entry']}: {event['type']} of {event['lot']}, {event['date']}", "bold")
+        for term in event["terms"]:
+            say(f"  {term['figure']} = {term['formula']} = {term['value']}  [{term['section']}]")
+        for factor in event["factors"]:
+            say(f"    factor {factor['name']}: {factor['value']} {factor['unit']}  [{factor['section']}]", "dim")
+        now = event["per_m3"]
+        modules = f"A1 {now['a1']}, A2 {now['a2']}, A3 {now['a3']}, A4 {now['a4']}, A5 {now['a5']}"
+        say(f"  → {modules}, stored {now['stored'] or 'unknown'}\n")

@@ -1,0 +1,117 @@
+"""party add, list, keys and new-key; notices."""
+
+from typing import Annotated
+
+import typer
+
+from cerna.cli.app import Author, Json, Reader, Server, app
+
+party = typer.Typer(help="Register and list parties and their keys.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(party, name="party")
+
+PartyName = Annotated[str, typer.Argument(metavar="NAME", help="The party's trading name.")]
+
+
+@party.command()
+def add(
+    name: PartyName,
+    role: Annotated[
+        list[str],
+        typer.Option(help="registry, forester, haulier, mill, installer, promoter, verifier or buyer; repeatable."),
+    ],
+    public_key: Annotated[str | None, typer.Option(help="A key made elsewhere, instead of one kept here.")] = None,
+    tax_id: Annotated[str | None, typer.Option(help="A company's tax number (NIF).")] = None,
+    municipality: Annotated[str | None, typer.Option(help="INE code of its seat.")] = None,
+    custody_certificate: Annotated[str | None, typer.Option(help="A mill's chain-of-custody code.")] = None,
+    registry: Annotated[str | None, typer.Option("--as", help="The registry that signs.")] = None,
+    server: Server = None,
+    as_json: Json = False,
+) -> None:
+    """Register a party, with a key kept in this home.
+
+    To change one later, use `cerna log party`.
+    """
+    import datetime
+    from pathlib import Path
+
+    from cerna.cli.output import print_json, say
+    from cerna.cli.session import connect
+    from cerna.cli.writing import write_rows
+    from cerna.ledger.drafting.attachments import files_beside
+    from cerna.ledger.drafting.rows import Options, Row
+
+    stated = {"name": name, "tax_id": tax_id, "municipality": municipality, "custody_certificate": custody_certificate}
+    cells = {column: text.strip() for column, text in stated.items() if text}
+    cells |= {
+        "type": "party",
+        "date": f"{datetime.datetime.now(datetime.UTC):%F}",
+        "roles": "+".join(dict.fromkeys(role)),
+    }
+    with connect(server, registry) as session:
+        session.party_name = registry or session.registry()["code"]
+        options, no_files = Options(known_by_content=False), files_beside(Path())
+        write_rows(session, [Row(None, cells)], no_files, options, dry_run=True)  # so a refusal leaves no key behind
+        cells["public_key"] = public_key or session.home.new_key().public
+        write_rows(session, [Row(None, cells)], no_files, options)
+        added = session.party(cells["name"])
+    kept = "" if public_key else f" Its key is in {session.home.path / 'keys'}."
+    print_json(added) if as_json else say(f"Registered {added['name']} as {', '.join(added['roles'])}.{kept}")
+
+
+@party.command("list")
+def list_parties(reader: Reader = None, server: Server = None, as_json: Json = False) -> None:
+    """List the parties and their roles."""
+    from cerna.cli.output import print_json, print_table
+    from cerna.cli.session import connect
+    from cerna.ledger.replay.records import Party
+    from cerna.ledger.views.parties import party_view
+
+    with connect(server, reader) as session:
+        found = session.read_all(
+            "/parties", lambda now: [party_view(now.state, each) for each in now.state.scan(Party)]
+        )
+    found.sort(key=lambda each: each["name"])
+    rows = ((each["name"], ", ".join(each["roles"]), each["code"]) for each in found)
+    print_json(found) if as_json else print_table("Parties", ("Name", "Roles", "Code"), rows)
+
+
+@party.command()
+def keys(name: PartyName, reader: Reader = None, server: Server = None, as_json: Json = False) -> None:
+    """List a party's keys. `cerna log key` adds one, and `cerna log revocation` ends one."""
+    from cerna.cli.output import print_json, print_table
+    from cerna.cli.session import connect
+
+    with connect(server, reader) as session:
+        found = session.party(name)["keys"]
+    rows = ((each["public_key"], each["label"], each["added_at"], each["revoked_at"]) for each in found)
+    print_json(found) if as_json else print_table("Keys", ("Public key", "Label", ">Added at", ">Revoked at"), rows)
+
+
+@party.command()
+def new_key() -> None:
+    """Make a key in this home and print its public half, to be registered."""
+    from cerna.ledger.home import Home
+
+    print(Home().new_key().public)
+
+
+@app.command()
+def notices(author: Author, server: Server = None, as_json: Json = False) -> None:
+    """List others' corrections that changed a party's timber."""
+    from cerna.cli.output import print_json, print_table, say
+    from cerna.cli.session import connect
+    from cerna.ledger.replay.records import Notice
+    from cerna.ledger.views.parties import notice_view
+
+    with connect(server, author) as session:
+        code = session.party(author)["code"]
+        found = session.read_all(
+            "/notices", lambda now: [notice_view(now.state, one) for one in now.state.scan(Notice, code)]
+        )
+    if as_json:
+        print_json(found)
+    elif found:
+        rows = ((one["entry"], one["author"], one["reason"], ", ".join(one["lots"])) for one in found)
+        print_table("Corrections that reached you", (">Entry", "By", "Reason", "Your lots"), rows)
+    else:
+        say("No correction by another party has changed your timber.")

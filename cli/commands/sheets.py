@@ -1,0 +1,121 @@
+"""calc and import."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cerna.cli.app import Author, Json, Server, app
+
+Sheet = Annotated[Path, typer.Argument(metavar="SHEET", help="A sheet with one event a row: see docs/sheets.md.")]
+
+
+@contextmanager
+def _about(sheet: Path, outcome: str) -> Iterator[None]:
+    from cerna.ledger.problems import RefusedError
+
+    try:
+        yield
+    except RefusedError as error:
+        placed = error.at(file=str(sheet))
+        # After a lost connection nobody knows whether the rows were written; that problem says what to do.
+        if not any(problem.code == "unreachable" for problem in error.problems):
+            placed.add_note(outcome)
+        raise placed from None
+
+
+@app.command()
+def calc(
+    sheet: Sheet,
+    findings: Annotated[bool, typer.Option("--findings", help="List every finding, defaults included.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Work out a sheet's emissions and credits, with no ledger or keys."""
+    from cerna.cli.output import print_json, print_table, progress_bar, say
+    from cerna.cli.tables import print_installations, print_projects
+    from cerna.ledger.drafting.attachments import detach, files_beside
+    from cerna.ledger.drafting.calc import calculate_rows
+    from cerna.ledger.formats.sheets.reader import read_sheet
+    from cerna.ledger.problems import RefusedError
+
+    with _about(sheet, "Nothing was calculated."):
+        rows, _, unreadable = detach(read_sheet(sheet), files_beside(sheet))
+        if unreadable:
+            raise RefusedError(unreadable)
+        with progress_bar("Calculating", len(rows)) as advance:
+            result, notes = calculate_rows(rows, advance)
+    if as_json:
+        print_json({**result, "rows": notes} if findings else result)
+        return
+    installations = result["installations"]
+    print_installations(installations, [f"{each['lot']} → {each['project']}" for each in installations], "Lot")
+    print_projects(result["projects"])
+    if not installations:
+        say(f"The {len(notes):,} timber events are valid. None is an installation, so there are no credits yet.\n")
+    reasons = ((note["row"], note["lot"], reason["message"]) for note in notes for reason in note["reasons"])
+    print_table("Why some timber does not count", (">Row", "Lot", "Reason"), reasons)
+    found = [(note, finding) for note in notes for finding in note["findings"]]
+    listed = [
+        (note, finding) for note, finding in found if findings or finding["serious"] or finding["code"] == "merge_loses"
+    ]
+    print_table(
+        "Findings (a serious one needs evidence before credits are issued)",
+        (">Row", "Lot", "Serious", "Finding"),
+        (
+            (note["row"], note["lot"], "yes" if finding["serious"] else "", finding["message"])
+            for note, finding in listed
+        ),
+    )
+    if len(found) > len(listed):
+        say(f"--findings lists {len(found) - len(listed):,} lesser findings, such as the defaults used.")
+
+
+@app.command("import")
+def import_sheet(
+    sheet: Sheet,
+    author: Author,
+    confirm_repeats: Annotated[
+        bool, typer.Option("--confirm-repeats", help="Accept new rows with the type, lot and date of an imported one.")
+    ] = False,
+    correct: Annotated[
+        bool, typer.Option("--correct", help="Sign a correction for each known ref whose row has changed.")
+    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check every row, and write nothing.")] = False,
+    server: Server = None,
+    as_json: Json = False,
+) -> None:
+    """Sign and append every row of a sheet, or none.
+
+    Importing the same sheet again adds only its new rows.
+    """
+    from itertools import zip_longest
+
+    from cerna.cli.output import print_json, say
+    from cerna.cli.session import connect
+    from cerna.cli.writing import print_serious_findings, write_rows, written
+    from cerna.ledger.drafting.attachments import files_beside
+    from cerna.ledger.drafting.rows import Options
+    from cerna.ledger.formats.sheets.reader import read_sheet
+
+    with connect(server, author) as session:
+        session.key_of(author)
+        with _about(sheet, "Nothing was written."):
+            rows, options = read_sheet(sheet), Options(confirm_repeats, correct)
+            plan, receipts = write_rows(session, rows, files_beside(sheet), options, dry_run=dry_run)
+    new_rows = len(rows) - len(plan.known_rows)
+    if as_json:
+        events = [written(draft, receipt) for draft, receipt in zip_longest(plan.drafts, receipts)]
+        print_json({"imported": 0 if dry_run else new_rows, "known": len(plan.known_rows), "events": events})
+        return
+    where = f" (entries {receipts[0]['index']}–{receipts[-1]['index']})" if receipts else ""
+    say(f"{'Would import' if dry_run else 'Imported'} {new_rows:,} of {len(rows):,} rows{where}.")
+    if plan.known_rows:
+        say(f"Already in the ledger: {len(plan.known_rows):,}.")
+    for draft in plan.drafts:
+        if draft.type == "project" and "name" in draft.data:
+            say(f"Row {draft.row} opens the project {draft.data['name']}.")
+        elif draft.type == "correction":
+            say(f"Row {draft.row} corrects entry {draft.data['entry']}.")
+    print_serious_findings(plan)

@@ -1,0 +1,217 @@
+"""One way for commands to reach a ledger, whether it is in this home or behind --server."""
+
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import msgspec
+
+from cerna.ledger.audit.export_files import Export, write_export
+from cerna.ledger.drafting.planner import Planner
+from cerna.ledger.drafting.review import review_plan
+from cerna.ledger.drafting.rows import Options, Plan, Row
+from cerna.ledger.events.codes import read_code
+from cerna.ledger.home import Home
+from cerna.ledger.log.attachment import Attachment
+from cerna.ledger.log.keys import SigningKey
+from cerna.ledger.log.statement import Signed
+from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.replay.records import Key, Party
+from cerna.ledger.replay.state import State
+from cerna.ledger.views.about import About, about
+from cerna.ledger.views.batches import batch_summary
+from cerna.ledger.views.paging import MAX_PAGE_ITEMS
+from cerna.ledger.views.parties import PartyView, party_view
+from cerna.ledger.views.projects import project_summary
+from cerna.ledger.views.receipts import ReceiptView, receipt_view
+from cerna.ledger.views.search import find_batch, find_party, find_project, oversees
+
+if TYPE_CHECKING:
+    from cerna.ledger.store.snapshot import Snapshot
+
+V = TypeVar("V")
+Advance = Callable[[int], None]
+
+
+class Session(ABC):
+    def __init__(self, home: Home, party_name: str | None) -> None:
+        self.home, self.party_name = home, party_name
+
+    @abstractmethod
+    def read(self, route: str, locally: Callable[["Snapshot"], V], **query: Any) -> V:
+        """The answer of a GET route, or of the function that gives the same from the database."""
+
+    @abstractmethod
+    def read_all(self, route: str, locally: Callable[["Snapshot"], list[V]], **query: Any) -> list[V]:
+        """The same, for a paged list."""
+
+    @abstractmethod
+    def registry(self) -> PartyView:
+        """A registry whose key is in this home."""
+
+    @abstractmethod
+    def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan: ...
+
+    @abstractmethod
+    def submit(self, signed: Sequence[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]: ...
+
+    @abstractmethod
+    def export(self, target: Path, advance: Advance) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def reader(self, state: State) -> Party | None:
+        return find_party(state, self.party_name, "--as") if self.party_name else None
+
+    def about(self) -> About:
+        return self.read("/ledger", lambda now: about(now.settings, now.size, self.home.base_url))
+
+    def party(self, name: str) -> PartyView:
+        return self.read("/lookup/party", lambda now: party_view(now.state, find_party(now.state, name)), name=name)
+
+    def batch_code(self, name: str) -> str:
+        def locally(now: "Snapshot") -> Any:
+            reader = self.reader(now.state)
+            return batch_summary(now.state, find_batch(now.state, name, reader, anyones=oversees(reader)))
+
+        return str(self.read("/lookup/batch", locally, name=name)["code"])
+
+    def project_code(self, name: str) -> str:
+        def locally(now: "Snapshot") -> Any:
+            return project_summary(now.state, find_project(now.state, name, self.reader(now.state)))
+
+        return str(self.read("/lookup/project", locally, name=name)["code"])
+
+    def key_of(self, name: str) -> SigningKey:
+        """The party's newest current key that is kept in this home."""
+        party = self.party(name)
+        for known in reversed(party["keys"]):
+            if (
+                known["revoked_at"] is None
+                and not known["invitation_until"]
+                and (key := self.home.key(known["public_key"]))
+            ):
+                return key
+        raise self._no_key(party["name"])
+
+    def _no_key(self, whose: str) -> RefusedError:
+        remedy = "Use the home that has it, or make one with `cerna party new-key` and have it added."
+        return refusal("no_key", f"{self.home.path} has no current key of {whose}.", remedy)
+
+
+class LocalSession(Session):
+    def __init__(self, home: Home, party_name: str | None) -> None:
+        super().__init__(home, party_name)
+        self.ledger = home.open()
+
+    def read(self, route: str, locally: Callable[["Snapshot"], V], **query: Any) -> V:
+        with self.ledger.read() as snapshot:
+            return locally(snapshot)
+
+    def read_all(self, route: str, locally: Callable[["Snapshot"], list[V]], **query: Any) -> list[V]:
+        return self.read(route, locally)
+
+    def registry(self) -> PartyView:
+        with self.ledger.read() as snapshot:
+            for key in self.home.all_keys():
+                known = snapshot.state.get(Key, key.public)
+                party = snapshot.state.need(Party, known.party) if known and known.revoked_at is None else None
+                if party and "registry" in party.roles:
+                    return party_view(snapshot.state, party)
+        raise self._no_key("a registry")
+
+    def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan:
+        with self.ledger.read() as snapshot:
+            importer = find_party(snapshot.state, self.party_name or "", "--as")
+            return Planner(snapshot, importer, self.ledger.now(), options).plan(rows, advance)
+
+    def submit(self, signed: Sequence[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
+        return [receipt_view(receipt) for receipt in self.ledger.append(signed, files, advance)]
+
+    def export(self, target: Path, advance: Advance) -> None:
+        with self.ledger.read() as snapshot:
+            write_export(target, snapshot.checkpoint(), _counted(snapshot.leaves(), advance))
+
+    def close(self) -> None:
+        self.ledger.close()
+
+
+def _counted(leaves: Iterator[bytes], advance: Advance) -> Iterator[bytes]:
+    for leaf in leaves:
+        yield leaf
+        advance(1)
+
+
+class RemoteSession(Session):
+    def __init__(self, home: Home, party_name: str | None, server_url: str) -> None:
+        from cerna.api.client import Client
+
+        super().__init__(home, party_name)
+        self.client = Client(server_url)
+        known = self._sign_in(lambda _party: True)
+        if party_name:
+            if known is None:
+                raise self._no_key(party_name)
+            self.client.key = self.key_of(party_name)
+
+    def _sign_in(self, suits: Callable[[PartyView], bool]) -> PartyView | None:
+        """Signs requests with the oldest key here whose party suits."""
+        for key in self.home.all_keys():
+            self.client.key = key
+            try:
+                party: PartyView = self.client.get("/me")
+            except RefusedError as error:
+                if error.problems[0].code != "unauthenticated" or error.problems[0].retry:
+                    raise
+            else:
+                if suits(party):
+                    return party
+        self.client.key = None
+        return None
+
+    def read(self, route: str, locally: Callable[["Snapshot"], V], **query: Any) -> V:
+        return cast(V, self.client.get(route, **query))
+
+    def read_all(self, route: str, locally: Callable[["Snapshot"], list[V]], **query: Any) -> list[V]:
+        return list(self.client.items(route, limit=MAX_PAGE_ITEMS, **query))
+
+    def batch_code(self, name: str) -> str:
+        code = None if self.client.key else read_code(name)  # a code needs no key
+        return code or super().batch_code(name)
+
+    def registry(self) -> PartyView:
+        party = self._sign_in(lambda party: "registry" in party["roles"])
+        if party is None:
+            raise self._no_key("a registry")
+        return party
+
+    def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan:
+        plan = msgspec.convert(self.client.post("/drafts", {"rows": rows, "options": options}), Plan)
+        review_plan(plan, rows, options)
+        return plan
+
+    def submit(self, signed: Sequence[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
+        return cast(list[ReceiptView], self.client.submit(signed, files))
+
+    def export(self, target: Path, advance: Advance) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            export = Export(Path(folder, "export.zip"))
+            self.client.download("/export", export.path)
+            write_export(target, export.checkpoint(), _counted((line[:-1] for line in export.lines()), advance))
+
+    def close(self) -> None:
+        self.client.close()
+
+
+@contextmanager
+def connect(server_url: str | None, party_name: str | None = None) -> Iterator[Session]:
+    home = Home()
+    session = RemoteSession(home, party_name, server_url) if server_url else LocalSession(home, party_name)
+    try:
+        yield session
+    finally:
+        session.close()

@@ -1,0 +1,68 @@
+"""The path from rows to receipts, shared by every command that writes."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import typer
+
+from cerna.cli.output import progress_bar, say, warn
+from cerna.cli.session import Session
+from cerna.ledger.drafting.attachments import FileReader, detach
+from cerna.ledger.drafting.rows import Draft, Options, Plan, Row
+from cerna.ledger.drafting.signing import at_sheet_rows, sign_plan
+from cerna.ledger.events.codes import grouped
+from cerna.ledger.problems import RefusedError
+from cerna.ledger.views.receipts import ReceiptView
+
+MAX_FINDINGS_SHOWN = 20
+
+
+def write_rows(
+    session: Session, rows: Sequence[Row], read_file: FileReader, options: Options, *, dry_run: bool = False
+) -> tuple[Plan, list[ReceiptView]]:
+    """Appends every new row or none."""
+    rows, files, unreadable = detach(rows, read_file)
+    try:
+        with progress_bar("Checking", len(rows)) as advance:
+            plan = session.plan(rows, options, advance)
+    except RefusedError as error:
+        raise RefusedError(sorted(unreadable + error.problems, key=lambda problem: problem.row or 0)) from None
+    if unreadable:
+        raise RefusedError(unreadable)
+    for warning in plan.warnings:
+        warn(warning)
+    if dry_run or not plan.drafts:
+        return plan, []
+    if any(warning.code == "merge_loses" for warning in plan.warnings) and sys.stdin.isatty() and sys.stderr.isatty():
+        typer.confirm("Merge them anyway?", abort=True, err=True)
+    signed = []
+    with progress_bar("Signing and writing", 2 * len(plan.drafts)) as advance:
+        for statement in sign_plan(plan, session.about()["origin"], session.key_of):
+            signed.append(statement)
+            advance(1)
+        try:
+            return plan, session.submit(signed, files, advance)
+        except RefusedError as error:
+            raise at_sheet_rows(error, plan) from None
+
+
+def written(draft: Draft, receipt: ReceiptView | None) -> dict[str, Any]:
+    """One event, as --json reports it."""
+    about = {"row": draft.row, "type": draft.type, "lot": draft.lot, "batch": draft.data.get("batch")}
+    return {**about, **(receipt or {}), "findings": draft.findings}
+
+
+def describe(draft: Draft, receipt: ReceiptView) -> str:
+    subject = f" of lot {draft.lot} (code {grouped(draft.data['batch'])})" if draft.lot else ""
+    return f"Entry {receipt['index']}: {draft.type}{subject}."
+
+
+def print_serious_findings(plan: Plan) -> None:
+    serious = [(draft, finding) for draft in plan.drafts for finding in draft.findings if finding["serious"]]
+    if serious:
+        say("Serious findings; each needs an evidence file before credits are issued:", "yellow")
+    for draft, finding in serious[:MAX_FINDINGS_SHOWN]:
+        say(f"  {f'row {draft.row}: ' if draft.row else ''}{finding['message']}")
+    if len(serious) > MAX_FINDINGS_SHOWN:
+        say(f"  …and {len(serious) - MAX_FINDINGS_SHOWN:,} more; --json lists them all.")

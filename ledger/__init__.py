@@ -1,0 +1,1 @@
+"""The ledger: log, rules, storage and audit."""

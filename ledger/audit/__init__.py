@@ -1,0 +1,1 @@
+"""Checks an export with nothing but a public key."""

@@ -1,0 +1,75 @@
+"""Checks entries one after another, as the ledger should have when it appended them."""
+
+import datetime
+import re
+
+from cerna.ledger.log.canonical import to_base64
+from cerna.ledger.log.entry import read_entry
+from cerna.ledger.log.merkle import HASH_BYTES, Frontier, leaf_hash
+from cerna.ledger.log.statement import open_statement
+from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.replay.engine import apply_statement
+from cerna.ledger.replay.state import State
+
+_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}Z")
+
+
+class Tree(Frontier):
+    """A frontier that also keeps every leaf's hash: 32 bytes an entry."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._leaf_hashes = bytearray()
+
+    def add_leaf(self, leaf: bytes) -> None:
+        hashed = leaf_hash(leaf)
+        self._leaf_hashes += hashed
+        self.add(hashed)
+
+    def link(self, index: int | None) -> str:
+        """What a later entry must hold to point at entry `index`."""
+        if index is None or index < 0:
+            return ""
+        return to_base64(bytes(self._leaf_hashes[index * HASH_BYTES : (index + 1) * HASH_BYTES]))
+
+
+def _broken(message: str) -> RefusedError:
+    return refusal("broken_chain", message, "Do not rely on this log.")
+
+
+class Replayer:
+    def __init__(self, state: State) -> None:
+        self.state, self.tree = state, Tree()
+        self._recorded = ""
+        self._seen: set[bytes] = set()
+
+    def replay(self, leaf: bytes) -> None:
+        """Adds the leaf to the tree, then refuses it if it fails one of steps 3 to 6 in `verify.py`."""
+        index = self.tree.size
+        self.tree.add_leaf(leaf)
+        # 3. The entry is well formed, in its place, and no earlier in time than the one before.
+        entry = read_entry(leaf)
+        if entry.index != index or entry.previous != self.tree.link(index - 1):
+            raise _broken("It does not follow the entry before it.")
+        if entry.recorded != self._recorded or not index:
+            self._check_time(entry.recorded)
+        # 4. The key that the statement names signed it.
+        statement = open_statement(entry.signed)
+        # 5. The rules allow it, and its author has not used its id before.
+        act = apply_statement(self.state, statement, index, entry.recorded)
+        identity = bytes.fromhex(statement.id) + act.author.key.encode()
+        if identity in self._seen:
+            raise refusal("id_reused", "The same statement is in the log twice.", "Do not rely on this log.")
+        self._seen.add(identity)
+        # 6. It extends the hash chain of exactly the batches and projects that it touches.
+        if entry.chains != {code: self.tree.link(last) for code, last in act.chains.items()}:
+            raise _broken("It does not extend the hash chains of the batches and projects that it touches.")
+
+    def _check_time(self, recorded: str) -> None:
+        try:
+            valid = _TIME.fullmatch(recorded) and datetime.datetime.fromisoformat(recorded).year < 9999
+        except ValueError:
+            valid = False
+        if not valid or recorded < self._recorded:
+            raise _broken("Its time is malformed, or earlier than that of the entry before it.")
+        self._recorded = recorded

@@ -1,0 +1,1 @@
+"""Factor sets as data; formulas and credit arithmetic as plain functions."""

@@ -1,0 +1,42 @@
+"""Whether timber has a data level, and whether it counts towards credits."""
+
+from cerna.ledger.carbon.methodology import Methodology
+from cerna.ledger.carbon.timber import CERTIFIED, DELIVERED, DRIED, DUE_DILIGENCE, HAULED, UNCLAIMED, Timber
+from cerna.ledger.events.types.timber import Installation
+
+REASONS = {
+    "no_transport": "Part of it has no roundwood transport on record.",
+    "no_drying": "Part of it has no drying on record.",
+    "no_delivery": "Part of it has no delivery on record.",
+    "no_dry_density": "It has no measured dry density, and its species has no default.",
+    "no_certificate": "A harvest behind it has no FSC or PEFC certificate (§2.5.1).",
+    "no_due_diligence": "A harvest behind it has no due-diligence reference valid for its felling date (§2.7).",
+    "other_scheme": "Wood in it is registered in another carbon scheme (§2.7).",
+    "ineligible_product": "Its product is not an eligible one (§2.5.1).",
+    "ineligible_element": "It is not structure, partition or envelope (§2.5.2).",
+    "short_service_life": "Its service life is under 35 years (§2.5.1).",
+}
+
+_FOR_LEVEL_A = ((HAULED, "no_transport"), (DRIED, "no_drying"), (DELIVERED, "no_delivery"))
+_PAPERS = ((CERTIFIED, "no_certificate"), (DUE_DILIGENCE, "no_due_diligence"), (UNCLAIMED, "other_scheme"))
+
+
+def gaps(timber: Timber) -> list[str]:
+    """What is missing for level A."""
+    found = [reason for trait, reason in _FOR_LEVEL_A if trait not in timber.traits]
+    return found if timber.dry_wood_kg_m3 is not None else [*found, "no_dry_density"]
+
+
+def missing_papers(timber: Timber) -> list[str]:
+    return [reason for trait, reason in _PAPERS if trait not in timber.traits]
+
+
+def reasons_not_to_count(timber: Timber, event: Installation, methodology: Methodology) -> tuple[str, ...]:
+    reasons = gaps(timber) + missing_papers(timber)
+    if not timber.products or not methodology.eligible_products.issuperset(timber.products):
+        reasons.append("ineligible_product")
+    if event.element not in methodology.eligible_elements:
+        reasons.append("ineligible_element")
+    if event.service_life_years < methodology.least_service_life_years:
+        reasons.append("short_service_life")
+    return tuple(reasons)

@@ -1,0 +1,49 @@
+"""Findings: every choice, default or odd value that touched a figure. They never block an event."""
+
+from decimal import Decimal
+
+from msgspec import Struct
+
+# How Cerna reads each place where the methodology contradicts itself.
+READINGS = {
+    "biomass_kwh": "Biomass heat in kWh is multiplied by 3.6; III.3.2's kWh shortcuts are 13 times too low.",
+    "lorry_payload": "A2 follows III.2.2 as printed, without dividing the lorry's fuel by its payload.",
+    "per_m3_felled": "A1 and roundwood A2 stay per m³ felled; only the green-to-dry factor converts them.",
+    "pinus_nigra": "Pinus nigra's green-to-dry factor is 0.55/0.66 = 0.83, although III.2.2 prints 0.80.",
+    "biofuel_cap": "The biofuel reduction is capped at 60 % (III.2.2).",
+}
+
+MESSAGES = {
+    "out_of_range": "{field} works out at {value}, outside {expected}.",
+    "default_used": "{field} was not given, so {value} was used.",
+    "stated_factor": "{field} is the author's own, {value}, instead of {expected}.",
+    "unused_value": "{field} was given but does not enter this step's figures.",
+    "green_moisture": "The load's weight implies {value} green moisture, outside {expected}.",
+    "allocation_below_yield": "The allocation factor {value} is below the step's own yield of {expected}.",
+    "air_drying": "No heat was used, so the timber counts as air dried.",
+    "uncertified_biofuel": "The {value} reduction was taken without a fuel certificate.",
+    "unlisted_species": "{value} is not in the methodology's table, so it has no default density.",
+    "odd_certificate": "{value} does not look like an FSC or PEFC code.",
+    "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
+}
+
+
+class Finding(Struct, frozen=True, array_like=True, gc=False):
+    """Serious when it errs towards more credits: such a finding needs evidence before credits are issued."""
+
+    code: str
+    field: str
+    serious: bool = False
+    value: str = ""
+    expected: str = ""
+
+    @property
+    def message(self) -> str:
+        if self.code == "reading":
+            return READINGS[self.field]
+        return MESSAGES[self.code].format(field=self.field, value=self.value, expected=self.expected)
+
+
+def brief(number: Decimal) -> str:
+    """A number to three decimals at most, for a sentence."""
+    return f"{number:.3f}".rstrip("0").rstrip(".")

@@ -1,0 +1,66 @@
+"""A1 (III.2.1), and the papers that timber needs in order to count (§2.5, §2.7)."""
+
+import re
+
+from cerna.ledger.carbon.findings import Finding, brief
+from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES
+from cerna.ledger.carbon.timber import CERTIFIED, DUE_DILIGENCE, UNCLAIMED, Timber
+from cerna.ledger.carbon.working import Working, formula
+from cerna.ledger.events.types.timber import Harvest
+from cerna.ledger.problems import refusal
+
+# "None", "pending" or a dash in a cell must not pass for a paper.
+_NAMES_A_PAPER = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
+_USUAL_CERTIFICATE = re.compile(r"(FSC|PEFC|-(FM|COC|FM/COC)-).*[0-9]", re.IGNORECASE)
+_EUDR_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
+
+
+def paper_traits(working: Working, certificate: str | None, due_diligence: str | None, felled: str) -> set[str]:
+    traits = set()
+    if certificate:
+        if _NAMES_A_PAPER.search(certificate):
+            traits.add(CERTIFIED)
+        if not _USUAL_CERTIFICATE.search(certificate):
+            working.findings.append(Finding("odd_certificate", "certificate", CERTIFIED in traits, certificate))
+    if due_diligence and _NAMES_A_PAPER.search(due_diligence):
+        eutr_will_do = felled < working.methodology.eudr_applies_from
+        if eutr_will_do or _EUDR_REFERENCE.fullmatch(due_diligence):
+            traits.add(DUE_DILIGENCE)
+    return traits
+
+
+@formula(Harvest)
+def harvest(working: Working, event: Harvest) -> Timber:
+    if event.residues_burnt:
+        message = "The methodology does not allow residues to be burnt on site (III.2.1)."
+        raise refusal("residues_burnt", message, "This harvest cannot be recorded.", "residues_burnt")
+    name = working.methodology.species_name(event.species)
+    species = working.methodology.species.get(name, UNLISTED_SPECIES)
+    if species is UNLISTED_SPECIES:
+        working.findings.append(Finding("unlisted_species", "species", False, name))
+    if species.green_to_dry is None:
+        working.note_default("green_to_dry", "1")
+    if name == "Pinus nigra":
+        working.note_reading("pinus_nigra")
+    green_to_dry = species.green_to_dry or ONE
+
+    working.check_range("harvest_fuel", "fuel_l", event.fuel_l / event.volume_m3)
+    working.check_range("harvest_lubricant", "lubricant_kg", event.lubricant_kg / event.volume_m3)
+    diesel, lubricant = working.factor("diesel"), working.factor("lubricant")
+    a1 = working.show(
+        "A1",
+        (event.fuel_l * diesel + event.lubricant_kg * lubricant) / event.volume_m3 * green_to_dry,
+        "III.2.1",
+        "({} L × {} + {} kg × {}) / {} m³ × {} green-to-dry",
+        *(event.fuel_l, diesel, event.lubricant_kg, lubricant, event.volume_m3, green_to_dry),
+    )
+    dry_wood = species.dry_wood_kg_m3
+    if dry_wood and working.explain:
+        known = ", ".join(f"{key} {brief(value)}" for key in ("d0", "d12") if (value := getattr(species, key)))
+        working.show("Dry wood", dry_wood, "III.2.2", f"the lower of d0 and d12 / 1.12 ({known})")
+
+    traits = paper_traits(working, event.certificate, event.due_diligence, working.date)
+    if not event.other_scheme:
+        traits.add(UNCLAIMED)
+    density = species.d12 or working.methodology.factors["product_load"].value * 1000
+    return Timber(((name, ONE),), frozenset(traits), green_to_dry, density, dry_wood, dry_wood, a1)

@@ -1,0 +1,61 @@
+"""Site loss (III.4.3), A5 (III.4.2), net benefit (§3.6), and whether an installation counts (§2.5)."""
+
+from decimal import Decimal
+
+from cerna.ledger.carbon.counting import gaps, reasons_not_to_count
+from cerna.ledger.carbon.findings import brief
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.carbon.timber import MEASURED_DRY_WOOD, Modules, Timber, modules_of
+from cerna.ledger.carbon.working import Installed, Working, formula
+from cerna.ledger.events.types.timber import Installation
+
+
+@formula(Installation)
+def install(working: Working, event: Installation, timber: Timber, _input_m3: Decimal) -> Timber:
+    methodology, taken_m3 = working.methodology, event.consumed_m3()
+    loss = event.lost_m3 / taken_m3
+    is_board = bool(timber.products) and methodology.board_products.issuperset(timber.products)
+    working.check_range("board_loss" if is_board else "solid_loss", "lost_m3", loss * 100)
+    if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
+        working.note_default("density_kg_m3", f"the species' dry density, {brief(timber.dry_wood_kg_m3)} kg/m³,")
+
+    def with_loss(figure: str, value: Decimal) -> Decimal:
+        return working.show(figure, value * taken_m3 / event.volume_m3, "III.4.3", "{} / (1 − {} lost)", value, loss)
+
+    batch = modules_of(timber, methodology)
+    a1, a2 = with_loss("A1", batch.a1), with_loss("A2", batch.a2)
+    a3, a4 = with_loss("A3", batch.a3), with_loss("A4", batch.a4)
+    a5, a5_biogenic = _site_emissions(working, event)
+    per_m3 = Modules(a1, a2, a3, a4, a5, batch.a3_biogenic * taken_m3 / event.volume_m3, a5_biogenic, batch.stored)
+    if per_m3.stored is not None and timber.dry_wood_kg_m3 is not None and working.explain:
+        carbon = working.factor("carbon_fraction")
+        working.show("Stored", per_m3.stored, "§3.3", "44/12 × {} × {} kg/m³ dry wood", carbon, timber.dry_wood_kg_m3)
+        working.show(
+            "Net", per_m3.stored - per_m3.emissions, "§3.6", "{} − {} (A1–A5)", per_m3.stored, per_m3.emissions
+        )
+    level = None if gaps(timber) else "A"
+    reasons = reasons_not_to_count(timber, event, methodology)
+    working.installed = Installed(event.project, event.volume_m3, per_m3, level, reasons)
+    return timber
+
+
+def _site_emissions(working: Working, event: Installation) -> tuple[Decimal, Decimal]:
+    """A5 per m³ installed, and its biogenic part."""
+    installed_m3 = event.volume_m3
+    working.check_range("site_fuel", "fuel_l", event.fuel_l / installed_m3)
+    working.check_range("site_electricity", "electricity_kwh", event.electricity_kwh / installed_m3)
+    working.check_range("site_waste", "waste_kg", event.waste_kg / installed_m3)
+    route, waste = event.waste_route or "landfill", ZERO
+    if event.waste_kg:
+        if event.waste_route is None:
+            working.note_default("waste_route", route)
+        waste = working.ranged_factor(f"waste.{route}", event.waste_factor, "waste_factor")
+    diesel, electricity = working.factor("diesel"), working.factor("electricity")
+    a5 = working.show(
+        "A5",
+        (event.fuel_l * diesel + event.electricity_kwh * electricity + event.waste_kg * waste) / installed_m3,
+        "III.4.2",
+        "({} L × {} + {} kWh × {} + {} kg × {}) / {} m³",
+        *(event.fuel_l, diesel, event.electricity_kwh, electricity, event.waste_kg, waste, installed_m3),
+    )
+    return a5, event.waste_kg * waste / installed_m3 if route == "energy" else ZERO

@@ -1,0 +1,116 @@
+"""A2 (III.2.2) and A4 (III.4.1): one leg of a journey."""
+
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from cerna.ledger.carbon.findings import Finding, brief
+from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
+from cerna.ledger.carbon.timber import DELIVERED, HAULED, MEASURED_DENSITY, Timber
+from cerna.ledger.carbon.working import Working, formula
+from cerna.ledger.events.types.timber import Delivery, Leg, Transport
+from cerna.ledger.problems import refusal
+
+
+@formula(Transport)
+def transport(working: Working, event: Transport, timber: Timber, volume_m3: Decimal) -> Timber:
+    working.check_range("transport_distance", "distance_km", event.distance_km)
+    if not timber.products:
+        a2 = timber.a2_roundwood + _haul_roundwood(working, event, timber, volume_m3)
+        return replace(timber, a2_roundwood=a2, traits=timber.traits | {HAULED})
+    freight = _freight(working, event, timber, volume_m3, "Freight")
+    added = working.show("A2 added", freight * timber.allocation, "III.3.3", "{} × {} FA", freight, timber.allocation)
+    return replace(timber, a2_freight=timber.a2_freight + added)
+
+
+@formula(Delivery)
+def delivery(working: Working, event: Delivery, timber: Timber, volume_m3: Decimal) -> Timber:
+    if not timber.products:
+        message = "The batch is still roundwood, and a delivery carries a product to the site."
+        raise refusal("wrong_stage", message, "Log this leg as a transport, or log the processing first.", "type")
+    working.check_range("delivery_distance", "distance_km", event.distance_km)
+    a4 = timber.a4 + _freight(working, event, timber, volume_m3, "A4 added")
+    return replace(timber, a4=a4, traits=timber.traits | {DELIVERED})
+
+
+def _mode(working: Working, event: Leg) -> str:
+    if event.mode is None:
+        working.note_default("mode", "road")
+    return event.mode or "road"
+
+
+def _reduction(working: Working, event: Leg) -> Decimal:
+    fuel = event.fuel_type or "diesel"
+    if event.fuel_type is None:
+        working.note_default("fuel_type", fuel)
+    if fuel != "diesel" and event.fuel_certificate is None:
+        working.findings.append(Finding("uncertified_biofuel", "fuel_certificate", True, fuel))
+    if fuel == "lbg":
+        working.note_reading("biofuel_cap")
+    return working.factor(f"reduction.{fuel}")
+
+
+def _haul_roundwood(working: Working, event: Leg, timber: Timber, volume_m3: Decimal) -> Decimal:
+    working.note_unused("loading", "loading_factor")
+    if event.mass_t is None:
+        load = working.factor("roundwood_load")
+        working.note_default("mass_t", f"{load} t/m³")
+    else:
+        load = event.mass_t / volume_m3
+        working.check_range("roundwood_load", "mass_t", load)
+        _check_green_moisture(working, timber, load)
+    mode = _mode(working, event)
+    if mode == "road":
+        working.note_reading("lorry_payload")
+        per_t_km = working.factor("lorry_diesel") * working.factor("diesel_by_mass")
+    else:
+        per_t_km = working.factor(f"mode.{mode}")
+    reduction = _reduction(working, event)
+    return working.show(
+        "A2 added",
+        event.distance_km * load * per_t_km * (ONE - reduction) * timber.green_to_dry,
+        "III.2.2",
+        "{} km × {} t/m³ × {} × (1 − {}) × {} green-to-dry",
+        *(event.distance_km, load, per_t_km, reduction, timber.green_to_dry),
+    )
+
+
+def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal) -> None:
+    basic_kg_m3 = low = high = ZERO
+    for name, share in timber.species:
+        species = working.methodology.species.get(name, UNLISTED_SPECIES)
+        if species.d0 is None or species.green_moisture_pct is None:
+            return
+        basic_kg_m3 += share * species.d0
+        low += share * species.green_moisture_pct[0]
+        high += share * species.green_moisture_pct[1]
+    moisture_pct = 100 * (load_t_m3 * 1000 / basic_kg_m3 - 1)
+    if not low <= moisture_pct <= high:
+        value, expected = f"{moisture_pct:.1f} %", f"{brief(low)}–{brief(high)} % (III.2.2)"
+        working.findings.append(Finding("green_moisture", "mass_t", moisture_pct < low, value, expected))
+
+
+def _freight(working: Working, event: Leg, timber: Timber, volume_m3: Decimal, figure: str) -> Decimal:
+    if event.mass_t is None:
+        load = timber.density_kg_m3 / 1000
+        basis = "the measured density" if MEASURED_DENSITY in timber.traits else "the default density"
+        working.note_default("mass_t", f"{basis}, {brief(load)} t/m³,")
+    else:
+        load = event.mass_t / volume_m3
+        working.check_range("product_load", "mass_t", load)
+    mode, loading = _mode(working, event), ONE
+    if mode == "road":
+        name = event.loading or "low_empty_return"
+        if event.loading is None:
+            working.note_default("loading", name)
+        loading = working.ranged_factor(f"loading.{name}", event.loading_factor, "loading_factor")
+    else:
+        working.note_unused("loading", "loading_factor")
+    per_t_km, reduction = working.factor(f"mode.{mode}"), _reduction(working, event)
+    return working.show(
+        figure,
+        event.distance_km * load * per_t_km * loading * (ONE - reduction),
+        "III.4.1",
+        "{} km × {} t/m³ × {} × {} loading × (1 − {})",
+        *(event.distance_km, load, per_t_km, loading, reduction),
+    )

@@ -1,0 +1,92 @@
+"""What one m³ of a batch carries. Emissions and stored carbon are in kg CO₂e."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from msgspec import Struct
+
+from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
+
+# A merged batch has a trait only if every source has it.
+HAULED, DRIED, DELIVERED = "roundwood transport", "drying", "delivery"
+CERTIFIED, DUE_DILIGENCE, UNCLAIMED = "forest certificate", "due diligence", "in no other scheme"
+MEASURED_DENSITY, MEASURED_DRY_WOOD = "measured density", "measured dry wood"
+
+
+class Timber(Struct, frozen=True, array_like=True, gc=False):
+    species: tuple[tuple[str, Decimal], ...]  # name and share of the volume
+    traits: frozenset[str]
+    green_to_dry: Decimal
+    density_kg_m3: Decimal  # for freight
+    dry_wood_kg_m3: Decimal | None
+    felled_dry_wood_kg_m3: Decimal | None  # dry wood of the felled timber behind this m³
+    a1: Decimal
+    a2_roundwood: Decimal = ZERO
+    a2_freight: Decimal = ZERO
+    a3_fossil: Decimal = ZERO
+    a3_biogenic: Decimal = ZERO
+    a4: Decimal = ZERO
+    allocation: Decimal = ONE
+    adhesive_kg_m3: Decimal = ZERO
+    electricity_kwh_m3: Decimal = ZERO
+    products: tuple[str, ...] = ()  # none while it is roundwood
+
+
+class Modules(Struct, frozen=True, array_like=True, gc=False):
+    """A1 to A5 per m³. Only A3 and A5 have a biogenic part, and land use is 0 for certified wood (§3.2.1)."""
+
+    a1: Decimal
+    a2: Decimal
+    a3: Decimal
+    a4: Decimal
+    a5: Decimal
+    a3_biogenic: Decimal
+    a5_biogenic: Decimal
+    stored: Decimal | None  # None without a dry density
+
+    @property
+    def emissions(self) -> Decimal:
+        return self.a1 + self.a2 + self.a3 + self.a4 + self.a5
+
+    @property
+    def biogenic(self) -> Decimal:
+        return self.a3_biogenic + self.a5_biogenic
+
+    @property
+    def net(self) -> Decimal | None:
+        return None if self.stored is None else self.stored - self.emissions
+
+
+def modules_of(timber: Timber, methodology: Methodology) -> Modules:
+    """The figures of a batch as it now stands."""
+    dry_wood = timber.dry_wood_kg_m3
+    stored = None if dry_wood is None else dry_wood * methodology.factors["carbon_fraction"].value * 44 / 12
+    a2, a3 = timber.a2_roundwood + timber.a2_freight, timber.a3_fossil + timber.a3_biogenic
+    return Modules(timber.a1, a2, a3, timber.a4, ZERO, timber.a3_biogenic, ZERO, stored)
+
+
+_AVERAGED = tuple(name for name in Timber.__struct_fields__ if name not in ("species", "traits", "products"))
+
+
+def blend(sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
+    """The volume-weighted mean of (timber, m³) pairs. A number unknown in one source is unknown in the mean."""
+    total_m3 = sum([volume_m3 for _, volume_m3 in sources], ZERO)
+    numbers: dict[str, Decimal | None] = {}
+    for name in _AVERAGED:
+        values = [getattr(timber, name) for timber, _ in sources]
+        if values.count(values[0]) == len(values):
+            numbers[name] = values[0]
+        elif None in values:
+            numbers[name] = None
+        else:
+            numbers[name] = sum([value * pair[1] for value, pair in zip(values, sources, strict=True)]) / total_m3
+    species_m3: dict[str, Decimal] = {}
+    for timber, volume_m3 in sources:
+        for name, share in timber.species:
+            species_m3[name] = species_m3.get(name, ZERO) + share * volume_m3
+    return Timber(
+        species=tuple([(name, volume_m3 / total_m3) for name, volume_m3 in sorted(species_m3.items())]),
+        traits=frozenset.intersection(*[timber.traits for timber, _ in sources]),
+        products=tuple(sorted({product for timber, _ in sources for product in timber.products})),
+        **numbers,  # type: ignore[arg-type]  # only the two dry wood fields can be None
+    )

@@ -1,0 +1,1 @@
+"""A worked supply chain of fictional companies."""

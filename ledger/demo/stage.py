@@ -1,0 +1,46 @@
+"""Lets the demo's companies act through the same path as `cerna import`."""
+
+from collections.abc import Sequence
+
+from cerna.ledger.drafting.attachments import detach
+from cerna.ledger.drafting.planner import Planner
+from cerna.ledger.drafting.rows import Options, Row
+from cerna.ledger.drafting.signing import sign_plan
+from cerna.ledger.home import Home
+from cerna.ledger.log.attachment import Attachment
+from cerna.ledger.log.keys import SigningKey
+from cerna.ledger.replay.records import Key
+from cerna.ledger.store.ledger import Ledger
+from cerna.ledger.views.search import find_party
+
+REGISTRY = "Rexistro de Proba"
+
+
+def _made_up_file(name: str) -> Attachment:
+    return Attachment(name, f"{name}: a fictional document, made for Cerna's demo.\n".encode())
+
+
+class Stage:
+    def __init__(self, home: Home, ledger: Ledger) -> None:
+        self.home, self.ledger = home, ledger
+
+    def add_party(self, name: str, roles: str, **details: str) -> None:
+        self.log(
+            REGISTRY, "party", "2025-01-15", name=name, roles=roles, public_key=self.home.new_key().public, **details
+        )
+
+    def log(self, author: str, event_type: str, date: str, /, **cells: str) -> int:
+        """Logs one event and returns its index."""
+        dated = {"date": date} if date else {}
+        return self.submit(author, [Row(None, {"type": event_type, **dated, **cells})])[-1]
+
+    def submit(self, author: str, rows: Sequence[Row]) -> list[int]:
+        rows, files, _ = detach(rows, _made_up_file)
+        with self.ledger.read() as snapshot:
+            state = snapshot.state
+            keys: dict[str, SigningKey] = {
+                known.party: key for key in self.home.all_keys() if (known := state.get(Key, key.public))
+            }
+            plan = Planner(snapshot, find_party(state, author), self.ledger.now(), Options(True)).plan(rows)
+            signed = list(sign_plan(plan, snapshot.settings.origin, keys.__getitem__))
+        return [receipt.index for receipt in self.ledger.append(signed, files)]

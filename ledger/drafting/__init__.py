@@ -1,0 +1,1 @@
+"""Turns rows that name lots and parties into statements ready to sign."""

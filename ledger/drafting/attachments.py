@@ -1,0 +1,64 @@
+"""Takes files and private cells out of rows, on the user's machine, leaving their salted hashes."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Row, all_columns
+from cerna.ledger.events.catalogue import holds_files
+from cerna.ledger.events.kinds import Many
+from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, Attachment, private_details
+from cerna.ledger.problems import Problem, RefusedError, refusal
+
+FileReader = Callable[[str], Attachment]
+
+
+def read_attachment(path: Path) -> Attachment:
+    try:
+        if not path.is_file():
+            raise refusal("unreadable", f"There is no file {path}.", "Check its name.")
+        if path.stat().st_size > MAX_ATTACHMENT_BYTES:
+            raise refusal("too_large", f"{path} is over {MAX_ATTACHMENT_BYTES >> 20} MiB.", "Attach a smaller file.")
+        return Attachment(path.name, path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise refusal("unreadable", f"Cannot read {path}: {error}.", "Check its name and permissions.") from None
+
+
+def files_beside(sheet: Path) -> FileReader:
+    """A sheet may come from someone else, so it can only attach what lies in its own folder."""
+    folder = sheet.resolve().parent
+
+    def read(name: str) -> Attachment:
+        path = (folder / name.replace("\\", "/").replace("\0", "")).resolve()
+        if not path.is_relative_to(folder):
+            raise refusal("unreadable", f"{name} is outside the sheet's folder.", "Put the file beside the sheet.")
+        return read_attachment(path)
+
+    return read
+
+
+def detach(rows: Iterable[Row], read_file: FileReader) -> tuple[list[Row], list[Attachment], list[Problem]]:
+    """Rows with hashes in place of paths and private cells, what the hashes stand for, and any unreadable files."""
+    file_columns = {name: kind for name, kind in all_columns().items() if holds_files(kind)}
+    special = file_columns.keys() | PRIVATE_COLUMNS.keys()
+    files: dict[tuple[str, str], Attachment] = {}
+    secrets: list[Attachment] = []
+    detached, problems = [], []
+    for row in rows:
+        if special.isdisjoint(row.cells):
+            detached.append(row)
+            continue
+        cells = {name: text for name, text in row.cells.items() if name not in special}
+        if private := {name: text for name, text in row.cells.items() if name in PRIVATE_COLUMNS}:
+            secrets.append(private_details(private))
+            cells["private"] = secrets[-1].digest
+        for column in file_columns.keys() & row.cells.keys():
+            text = row.cells[column]
+            names = [name.strip() for name in text.split(" + ")] if isinstance(file_columns[column], Many) else [text]
+            try:
+                # Salted apart for each column, since the column decides who may read the file.
+                files.update({(column, name): read_file(name) for name in names if (column, name) not in files})
+                cells[column] = " + ".join(files[column, name].digest for name in names)
+            except RefusedError as error:
+                problems += error.at(row=row.number, field=column).problems
+        detached.append(Row(row.number, cells))
+    return detached, [*files.values(), *secrets], problems

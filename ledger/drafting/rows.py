@@ -1,0 +1,87 @@
+"""A row is one event as a person writes it: text cells, with names where a statement has codes."""
+
+from functools import cache
+from typing import Any
+
+from msgspec import Struct
+
+from cerna.ledger.events.catalogue import event_types
+from cerna.ledger.events.kinds import Choice, Day, Kind, Many, Text
+from cerna.ledger.events.model import fields_of
+from cerna.ledger.events.types.timber import TimberEvent
+from cerna.ledger.problems import Problem
+
+# These never enter the log: they are kept beside it, behind a salted hash.
+PRIVATE_COLUMNS = {
+    "driver": "Driver or operator (private)",
+    "plate": "Number plate (private)",
+    "price": "Price (private)",
+    "contact": "Contact details (private)",
+    "private_note": "Any other private remark",
+}
+
+# Cerna fills these in; people never type them.
+DERIVED_FIELDS = frozenset({"batch", "statement", "event", "private"})
+
+CORRECTION_COLUMNS: dict[str, Kind] = {
+    "event_type": Text("Type of the event to insert, or to change to"),
+    "disposal_reason": Text("A corrected disposal's own reason"),
+    "clear": Many("Fields to empty, joined by +", Text("Field")),
+}
+
+
+class Row(Struct, frozen=True):
+    """Cells are trimmed and never empty. Numbers have a decimal point, dates are ISO, and choices are English."""
+
+    number: int | None  # its line in the sheet
+    cells: dict[str, str]
+
+
+class Draft(Struct, frozen=True):
+    """A statement that only lacks its party's signature."""
+
+    row: int | None
+    party: str
+    id: str
+    type: str
+    date: str
+    data: dict[str, Any]
+    lot: str | None
+    findings: list[dict[str, Any]]
+
+
+class Plan(Struct, frozen=True):
+    drafts: list[Draft]
+    known_rows: list[int | None]  # already in the log, so left out
+    warnings: list[Problem]
+
+
+class Options(Struct, frozen=True):
+    confirm_repeats: bool = False  # accept new rows with the type, lot and date of an imported one
+    correct: bool = False  # a known `ref` with other content becomes a correction
+    known_by_content: bool = True  # False for single events, where the same content twice is two events
+
+
+@cache
+def columns_of(type_name: str) -> dict[str, Kind]:
+    """The cells that a row of one type may have, besides `type`, `date`, `party` and the private ones."""
+    fields = fields_of(event_types()[type_name]).values()
+    columns = {field.name: field.kind for field in fields if field.name not in DERIVED_FIELDS}
+    if type_name == "correction":
+        timber = [name for name, event in event_types().items() if issubclass(event, TimberEvent)]
+        return {name: kind for each in timber for name, kind in columns_of(each).items()} | CORRECTION_COLUMNS | columns
+    return columns
+
+
+@cache
+def all_columns() -> dict[str, Kind]:
+    """Every column that a sheet may have. Where types share a name, timber events' meaning stands."""
+    columns: dict[str, Kind] = {
+        "type": Choice("Type of event", sorted(event_types())),
+        "date": Day("The day that it happened"),
+        "party": Text("The author, if not the importing party"),
+    }
+    for name, event in sorted(event_types().items(), key=lambda item: not issubclass(item[1], TimberEvent)):
+        if event.TYPE != "opening":
+            columns |= {column: kind for column, kind in columns_of(name).items() if column not in columns}
+    return columns | {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}

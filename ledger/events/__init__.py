@@ -1,0 +1,1 @@
+"""Event types: the one source for validation, OpenAPI, sheet columns and forms."""

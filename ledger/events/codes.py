@@ -1,0 +1,33 @@
+"""Public codes of batches, projects and parties: 80 random bits in Crockford's base 32."""
+
+import re
+import secrets
+import unicodedata
+
+ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+CODE_LENGTH = 16
+CODE_PATTERN = f"[0-9A-HJKMNP-TV-Z]{{{CODE_LENGTH}}}"
+
+_CODE = re.compile(CODE_PATTERN)
+_BYTE_TO_SYMBOL = (ALPHABET * 8).encode()
+_LOOKALIKES = str.maketrans("OIL", "011", "- ")
+
+
+def new_code() -> str:
+    return secrets.token_bytes(CODE_LENGTH).translate(_BYTE_TO_SYMBOL).decode()
+
+
+def read_code(typed: str) -> str | None:
+    """The code that a person typed, forgiving case, dashes and look-alike letters; None if it is not one."""
+    code = typed.strip().upper().translate(_LOOKALIKES)
+    return code if _CODE.fullmatch(code) else None
+
+
+def grouped(code: str) -> str:
+    """A code as labels print it."""
+    return "-".join(code[start : start + 4] for start in range(0, len(code), 4))
+
+
+def folded(name: str) -> str:
+    """Names that differ only in case or in how an accent is encoded are the same name."""
+    return name.lower() if name.isascii() else unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,116 @@
+"""How an event type is declared: a frozen struct whose fields are annotated with their kind."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_type_hints
+
+from msgspec import Struct, structs
+
+from cerna.ledger.events.kinds import BadValueError, Digest, Kind, Many, Text, shown
+from cerna.ledger.problems import Problem, RefusedError
+
+ROLES = ("registry", "forester", "haulier", "mill", "installer", "promoter", "verifier", "buyer")
+MAX_FILES_PER_FIELD = 20
+
+S = TypeVar("S", bound=Struct)
+
+
+class Field(Struct, frozen=True):
+    name: str  # in statements and as a sheet's column
+    attribute: str
+    kind: Kind
+    required: bool
+
+
+class Event(Struct, frozen=True, kw_only=True, gc=False):
+    """A subclass with a `TYPE` is an event type, and its docstring is its help text."""
+
+    TYPE: ClassVar[str]
+    AUTHORS: ClassVar[tuple[str, ...]] = ROLES  # the author needs one of these roles
+
+    ref: Annotated[str | None, Text("Ticket or document number; a sheet's row is known by it", longest=64)] = None
+    note: Annotated[str | None, Text("A public remark", longest=500)] = None
+    evidence: Annotated[
+        tuple[str, ...], Many("Evidence files, for verifiers", Digest("File"), most=MAX_FILES_PER_FIELD)
+    ] = ()
+    published: Annotated[
+        tuple[str, ...], Many("Files that anyone may see, such as photos", Digest("File"), most=MAX_FILES_PER_FIELD)
+    ] = ()
+    private: Annotated[str | None, Digest("Private details, kept beside the log")] = None
+
+    def problems(self) -> Iterator[Problem]:
+        """What is wrong between fields that are each valid."""
+        return iter(())
+
+
+@cache
+def fields_of(struct: type[Struct]) -> dict[str, Field]:
+    hints = get_type_hints(struct, include_extras=True)
+    return {
+        field.encode_name: Field(field.encode_name, field.name, get_args(hints[field.name])[1], field.required)
+        for field in structs.fields(struct)
+    }
+
+
+@cache
+def _required(struct: type[Struct]) -> frozenset[str]:
+    return frozenset(name for name, field in fields_of(struct).items() if field.required)
+
+
+def missing(name: str, why: str = "It is required.") -> Problem:
+    return Problem("missing", why, "Fill it in; zero is a value, a blank is not.", name)
+
+
+def parse_struct(struct: type[S], data: dict[str, Any]) -> S:
+    """Builds `struct` from a statement's data, or refuses with every bad field."""
+    fields, values, problems = fields_of(struct), {}, []
+    for name, value in data.items():
+        field = fields.get(name)
+        if field is None:
+            message = f"This type of event has no such field (given {shown(value)})."
+            problems.append(Problem("unknown_field", message, "Leave it empty, or change the type.", name[:60]))
+            continue
+        try:
+            values[field.attribute] = field.kind.parse(value)
+        except BadValueError as error:
+            problems.append(Problem("bad_value", error.message, error.remedy, name))
+    if not data.keys() >= _required(struct):
+        problems += [missing(name) for name, field in fields.items() if field.required and name not in data]
+    if problems:
+        raise RefusedError(problems)
+    return struct(**values)
+
+
+def struct_schema(struct: type[Struct]) -> dict[str, Any]:
+    fields = fields_of(struct).values()
+    return {
+        "type": "object",
+        "properties": {field.name: {**field.kind.schema(), "description": field.kind.about} for field in fields},
+        "required": [field.name for field in fields if field.required],
+        "additionalProperties": False,
+    }
+
+
+class Nested(Kind):
+    """An object with fields of its own. People join their values with `:`, in the order declared."""
+
+    def __init__(self, about: str, struct: type[Struct]) -> None:
+        super().__init__(about)
+        self.struct = struct
+
+    def parse(self, value: Any) -> Struct:
+        if type(value) is not dict:
+            raise BadValueError(f"{shown(value)} is not an object.", f"Give {', '.join(fields_of(self.struct))}.")
+        try:
+            return parse_struct(self.struct, value)
+        except RefusedError as error:
+            first = error.problems[0]
+            raise BadValueError(f"In {first.field}: {first.message}", first.remedy) from None
+
+    def from_text(self, text: str) -> dict[str, Any]:
+        fields = fields_of(self.struct).values()
+        parts = [part.strip() for part in text.split(":", len(fields) - 1)]
+        return {field.name: field.kind.from_text(part) for field, part in zip(fields, parts, strict=False) if part}
+
+    def schema(self) -> dict[str, Any]:
+        return struct_schema(self.struct)

@@ -1,0 +1,1 @@
+"""The event types. Every module here is loaded into the catalogue."""

@@ -1,0 +1,64 @@
+"""Who may write: the ledger's opening, parties, their keys and their mandates."""
+
+from typing import Annotated
+
+from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, Pattern, PublicKey, Text
+from cerna.ledger.events.model import ROLES, Event
+from cerna.ledger.events.types.timber import HOLDER_ROLES
+
+
+class Opening(Event, frozen=True, kw_only=True):
+    """The first entry. The key that signs it becomes the registry's."""
+
+    TYPE = "opening"
+
+    party: Annotated[str, Code("The registry's code")]
+    name: Annotated[str, Text("The registry's name", longest=120)]
+    ledger_key: Annotated[str, Text("The C2SP verifier key that signs checkpoints", longest=300)]
+    methodology: Annotated[str, Text("The factor set", longest=40)]
+
+
+class PartyDetails(Event, frozen=True, kw_only=True):
+    """Registers a party, or changes the details that are stated."""
+
+    TYPE = "party"
+    AUTHORS = ("registry",)
+
+    party: Annotated[str, PartyCode("The party; leave it out to register a new one")]
+    name: Annotated[str | None, Text("Trading name, which is public", longest=120)] = None
+    roles: Annotated[tuple[str, ...] | None, Many("All its roles", Choice("Role", ROLES), least=0)] = None
+    public_key: Annotated[str | None, PublicKey("A key for it to sign with")] = None
+    tax_id: Annotated[str | None, Text("A company's tax number (NIF)", longest=20)] = None
+    municipality: Annotated[str | None, Pattern("INE code of its seat", "[0-9]{5}", "Use five digits.")] = None
+    custody_certificate: Annotated[str | None, Text("FSC or PEFC chain-of-custody code", longest=80)] = None
+
+
+class KeyGrant(Event, frozen=True, kw_only=True):
+    """Adds a key to a party. The party or the registry may do so."""
+
+    TYPE = "key"
+
+    party: Annotated[str, PartyCode("Whose key it is")]
+    public_key: Annotated[str, PublicKey("The new key")]
+    label: Annotated[str | None, Text("What holds it, such as 'lorry 2'; public", longest=60)] = None
+    invitation_until: Annotated[
+        str | None, Day("Makes it an invitation: until this day it can add one key, and do nothing else")
+    ] = None
+
+
+class KeyRevocation(Event, frozen=True, kw_only=True):
+    """Stops a key from signing. What it signed before stays valid."""
+
+    TYPE = "revocation"
+
+    public_key: Annotated[str, PublicKey("The key")]
+
+
+class MandateGrant(Event, frozen=True, kw_only=True):
+    """Lets a haulier log transports and deliveries of the author's batches."""
+
+    TYPE = "mandate"
+    AUTHORS = HOLDER_ROLES
+
+    haulier: Annotated[str, PartyCode("The haulier")]
+    withdrawn: Annotated[bool, Flag("Ends the mandate")] = False

@@ -1,0 +1,1 @@
+"""Sheets with one event a row."""

@@ -1,0 +1,35 @@
+"""Each file in `catalogues/` maps keys to `[Galician, Spanish, English]`. `label.toml`'s `lot` is `label.lot`."""
+
+import tomllib
+from collections.abc import Iterator
+from functools import cache
+from importlib import resources
+from typing import Any
+
+LANGUAGES = ("gl", "es", "en")
+
+
+def _flattened(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, list[str]]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+@cache
+def catalogue(name: str, language: str) -> dict[str, str]:
+    file = resources.files("cerna.ledger.language") / "catalogues" / f"{name}.toml"
+    column = LANGUAGES.index(language)
+    return {key: texts[column] for key, texts in _flattened(tomllib.loads(file.read_text("utf-8")), "")}
+
+
+def text(key: str, language: str, /, **values: object) -> str:
+    name, _, entry = key.partition(".")
+    template = catalogue(name, language)[entry]
+    return template.format(**values) if values else template
+
+
+def term(field: str, value: str, language: str) -> str:
+    """The word for a field's choice, such as `term("product", "sawn", "gl")`; the choice itself if there is none."""
+    return catalogue("terms", language).get(f"{field}.{value}", value)

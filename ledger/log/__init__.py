@@ -1,0 +1,1 @@
+"""Canonical bytes, signatures, the Merkle tree and checkpoints. Knows nothing of timber."""

@@ -1,0 +1,47 @@
+"""An entry is a signed statement with its place in the log. Its bytes are one leaf of the tree."""
+
+import msgspec
+from msgspec import Raw, Struct
+
+from cerna.ledger.log import canonical
+from cerna.ledger.log.statement import FORMAT_VERSION, MAX_STATEMENT_BYTES, Signed, check_version
+from cerna.ledger.problems import refusal
+
+MAX_ENTRY_BYTES = 4 * MAX_STATEMENT_BYTES
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
+
+
+class Entry(Struct, frozen=True, forbid_unknown_fields=True, gc=False):
+    """Hashes are base64 leaf hashes, and empty where there is no earlier entry."""
+
+    chains: dict[str, str]  # batch or project code → the last entry that touched it
+    index: int
+    previous: str  # the entry just before; it lets an audit say which entry was edited
+    recorded: str
+    signature: str
+    statement: Raw
+    v: int
+
+    @property
+    def signed(self) -> Signed:
+        return Signed(bytes(self.statement), self.signature)
+
+
+_decode = msgspec.json.Decoder(Entry).decode
+
+
+def encode_entry(signed: Signed, index: int, recorded: str, previous: str, chains: dict[str, str]) -> bytes:
+    entry = Entry(chains, index, previous, recorded, signed.signature, Raw(signed.statement), FORMAT_VERSION)
+    return canonical.encode_trusted(entry)
+
+
+def read_entry(leaf: bytes) -> Entry:
+    try:
+        entry = _decode(leaf)
+        if entry.v == FORMAT_VERSION and canonical.encode_trusted(entry) == leaf:
+            return entry
+        reason = "not canonical JSON"
+    except (ValueError, RecursionError) as error:
+        reason = str(error)
+    check_version(leaf)
+    raise refusal("malformed", f"The entry cannot be read ({reason}).", "Get a fresh copy of the log.")

@@ -1,0 +1,1 @@
+"""The one pure replay: whether an event is allowed, and what follows from it."""

@@ -1,0 +1,1 @@
+"""One handler for each event type. Every module here is loaded."""

@@ -1,0 +1,50 @@
+"""A project's installations, its balance, and its place in the hash chains."""
+
+from msgspec.structs import replace
+
+from cerna.ledger.carbon.credits import Balance, project_balance
+from cerna.ledger.carbon.methodology import load_methodology
+from cerna.ledger.problems import refusal
+from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.lookups import named_project, steps_at
+from cerna.ledger.replay.records import Party, Project, Step
+from cerna.ledger.replay.state import State
+
+MAX_INSTALLATIONS_PER_PROJECT = 20_000
+
+
+def linked_project(act: Act, project: Project) -> Project:
+    """Puts this entry at the head of the project's hash chain."""
+    if project.key in act.chains:
+        return project
+    act.chains[project.key] = project.entries[-1]
+    return replace(project, entries=(*project.entries, act.index))
+
+
+def add_installation(act: Act, code: str, step_index: int) -> Project:
+    project = named_project(act.state, code)
+    if (
+        act.custody
+        and act.author.key != project.promoter
+        and act.author.key not in project.details.get("installers", ())
+    ):
+        message = f"{act.author.name} is not named as an installer of {project.name}."
+        remedy = f"Ask {act.state.need(Party, project.promoter).name} to add you to the project's installers."
+        raise refusal("not_installer", message, remedy, "project", retry=True)
+    if len(project.installations) >= MAX_INSTALLATIONS_PER_PROJECT:
+        message = f"{project.name} already has {MAX_INSTALLATIONS_PER_PROJECT:,} installations."
+        raise refusal("too_many_events", message, "Open another project.", "project")
+    return replace(linked_project(act, project), installations=(*project.installations, step_index))
+
+
+def installations_of(state: State, project: Project) -> list[Step]:
+    return steps_at(state, project.installations)
+
+
+def balance_of(state: State, project: Project) -> Balance:
+    installed = [(step.installed, step.reversed_m3) for step in installations_of(state, project) if step.installed]
+    return project_balance(installed, load_methodology(project.methodology))
+
+
+def counting_installations(state: State, project: Project) -> list[Step]:
+    return [step for step in installations_of(state, project) if step.installed and not step.installed.reasons]

@@ -1,0 +1,177 @@
+"""The records that replaying the log produces. All of them can be made again from the log."""
+
+from decimal import Decimal
+from typing import Any
+
+from msgspec import Struct
+
+from cerna.ledger.carbon.findings import Finding
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.carbon.timber import Timber
+from cerna.ledger.carbon.working import Installed
+from cerna.ledger.replay.state import Record
+
+# Raise this when the replay's results change while its records keep their fields: stored tables are then rebuilt.
+REPLAY_REVISION = 1
+
+SETTINGS_KEY = "ledger"
+
+
+def index_key(index: int) -> str:
+    """Padded, so that keys sort as indices do."""
+    return f"{index:012d}"
+
+
+class Settings(Record, frozen=True):
+    KIND = "settings"
+
+    origin: str
+    ledger_key: str
+    methodology: str
+
+
+class Name(Record, frozen=True):
+    """The codes that go by one name. Lots and projects of different parties may share a name."""
+
+    KIND = "name"
+
+    codes: tuple[str, ...]
+
+
+class Party(Record, frozen=True):
+    KIND = "party"
+
+    name: str
+    roles: tuple[str, ...]
+    details: dict[str, Any]  # the latest value of each field of its `party` events
+
+
+class Key(Record, frozen=True):
+    KIND = "key"
+
+    party: str
+    added_by: str
+    added_at: int
+    label: str | None = None
+    invitation_until: str | None = None
+    revoked_at: int | None = None
+
+    @property
+    def owner(self) -> str:
+        return self.party
+
+
+class Mandate(Record, frozen=True):
+    KIND = "mandate"
+
+    holder: str
+    haulier: str
+    active: bool
+
+    @property
+    def owner(self) -> str:
+        return self.haulier
+
+
+class Batch(Record, frozen=True):
+    KIND = "batch"
+
+    lot: str
+    author: str
+    holder: str
+    left_m3: Decimal
+    shaped_by: int  # the last step that made or changed the whole batch
+    shaped_on: str
+    steps: tuple[int, ...]  # every step that ever named it
+    head: int  # the last entry of its hash chain
+    left_behind_m3: Decimal = ZERO  # freed by a correction, after the rest of the batch had moved on
+    voided: bool = False
+
+    @property
+    def owner(self) -> str | None:
+        """Only stock is listed, so that a holder's list does not grow with its history."""
+        return self.holder if self.left_m3 else None
+
+
+class Take(Struct, frozen=True, array_like=True, gc=False):
+    batch: str
+    volume_m3: Decimal
+    parent: int  # the step that had last shaped that batch
+
+
+class Step(Record, frozen=True):
+    """A timber event as it stands after corrections, with what follows from it."""
+
+    KIND = "step"
+
+    index: int
+    order: tuple[int, ...]  # see `position`
+    statement_id: str
+    author: str
+    holder: str  # on whose behalf it was written
+    type: str
+    date: str
+    data: dict[str, Any]
+    batch: str
+    takes: tuple[Take, ...]
+    creates: bool
+    output_m3: Decimal | None  # the batch's volume afterwards; None if the step only takes from it
+    timber: Timber
+    calculated_at: int  # the entry at which its figures were last worked out
+    findings: tuple[Finding, ...] = ()
+    installed: Installed | None = None
+    corrections: tuple[int, ...] = ()
+    late_evidence: tuple[str, ...] = ()
+    reversed_m3: Decimal = ZERO
+    voided: bool = False
+
+    @property
+    def position(self) -> tuple[float, ...]:
+        """Sorts steps as they are replayed. One inserted before step s has order s.order + (its own index,)."""
+        return (*self.order, float("inf"))
+
+    @property
+    def batches(self) -> list[str]:
+        taken = [take.batch for take in self.takes]
+        return [*taken, self.batch] if self.creates else taken
+
+    @property
+    def evidence(self) -> tuple[str, ...]:
+        return (*self.data.get("evidence", ()), *self.late_evidence)
+
+
+class Project(Record, frozen=True):
+    KIND = "project"
+
+    name: str
+    promoter: str
+    methodology: str
+    details: dict[str, Any]  # the latest value of each field of its `project` events
+    entries: tuple[int, ...]  # its hash chain
+    changed_at: int  # the last entry that changed its figures or details
+    installations: tuple[int, ...] = ()
+    verified_at: int | None = None  # its last conforming verification
+    issued: int = 0
+    made_good: int = 0
+    pool_t: Decimal = ZERO
+
+    @property
+    def owner(self) -> str:
+        return self.promoter
+
+
+class Notice(Record, frozen=True):
+    """Tells a party that someone else's correction changed its timber."""
+
+    KIND = "notice"
+
+    party: str
+    correction: int
+    entry: int
+    author: str
+    reason: str
+    batches: tuple[str, ...]
+
+    @property
+    def owner(self) -> str:
+        return self.party

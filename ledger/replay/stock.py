@@ -1,0 +1,99 @@
+"""Mass balance, custody and order of dates: what one step does to the batches that it names."""
+
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.types.timber import Conversion, Handling, Origin, TimberEvent, WholeBatch
+from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.names import add_name, codes_named
+from cerna.ledger.replay.records import Batch, Party, Step
+
+MAX_STEPS_PER_BATCH = 20_000
+
+
+def draws_of(event: TimberEvent) -> list[tuple[str, Decimal]]:
+    """The (batch, m³) pairs that an event takes."""
+    if not isinstance(event, Handling):
+        return []
+    if event.sources:
+        return [(draw.batch, draw.volume_m3) for draw in event.sources]
+    return [(event.batch, (event.input_m3 if isinstance(event, WholeBatch) else event.consumed_m3()) or ZERO)]
+
+
+def output_of(event: TimberEvent, input_m3: Decimal) -> Decimal | None:
+    """The batch's volume after an event that makes it or changes all of it."""
+    if isinstance(event, Origin | Conversion):
+        return event.volume_m3
+    assert isinstance(event, Handling)
+    consumed_m3 = event.consumed_m3()
+    if consumed_m3 is None:
+        return input_m3
+    if not event.sources:
+        return None
+    if consumed_m3 > input_m3:
+        message = f"It uses {plain(consumed_m3)} m³, but `from` draws only {plain(input_m3)} m³."
+        raise refusal("overdraw", message, "Draw more, or state less.", "volume_m3")
+    return input_m3 - consumed_m3
+
+
+def made(step: Step, head: int) -> Batch:
+    holder = step.data.get("to", step.holder)
+    left_m3 = step.output_m3 or ZERO
+    return Batch(step.batch, step.data["lot"], step.author, holder, left_m3, step.index, step.date, (step.index,), head)
+
+
+def claim_lot_name(act: Act, batch: Batch) -> None:
+    for code in codes_named(act.state, "lot", batch.lot):
+        if act.state.need(Batch, code).author == batch.author:
+            message = f"There is already a lot {batch.lot} by {act.state.need(Party, batch.author).name}."
+            raise refusal("lot_exists", message, "Give the new lot another name.", "lot")
+    add_name(act.state, "lot", batch.lot, batch.key)
+
+
+def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:
+    message = f"Lot {batch.lot} is held by {act.state.need(Party, batch.holder).name}."
+    remedy = "It must first be passed `to` you; a haulier needs the holder's mandate."
+    return refusal("not_holder", message, remedy, field, retry=True)
+
+
+def check_take(act: Act, batch: Batch, holder: str, date: str, volume_m3: Decimal, field: str) -> None:
+    if batch.holder != holder and act.custody:
+        raise not_holder(act, batch, "from" if field == "from" else "lot")
+    if date < batch.shaped_on:
+        message = f"{date} is before {batch.shaped_on}, when lot {batch.lot} was last moved or changed."
+        remedy = "Check the date. An event that was missed goes in with a correction that inserts it."
+        raise refusal("date_order", message, remedy, "date")
+    if volume_m3 > batch.left_m3:
+        message = f"It takes {plain(volume_m3)} m³ of lot {batch.lot}, which has {plain(batch.left_m3)} m³ left."
+        raise refusal("overdraw", message, "Take no more than is left, or correct the event that is wrong.", field)
+
+
+def after_take(batch: Batch, step: Step, volume_m3: Decimal) -> Batch:
+    rest_m3 = batch.left_m3 - volume_m3
+    if step.creates or step.output_m3 is None:
+        return replace(batch, left_m3=rest_m3)
+    return replace(
+        batch,
+        left_m3=step.output_m3,
+        left_behind_m3=batch.left_behind_m3 + rest_m3,
+        holder=step.data.get("to", batch.holder),
+        shaped_by=step.index,
+        shaped_on=step.date,
+    )
+
+
+def linked(act: Act, batch: Batch, step_index: int | None = None) -> Batch:
+    """Puts this entry at the head of the batch's hash chain, and lists a step that newly names it."""
+    act.chains.setdefault(batch.key, batch.head)
+    if step_index is None:
+        return replace(batch, head=act.index)
+    if len(batch.steps) >= MAX_STEPS_PER_BATCH:
+        message = f"Lot {batch.lot} already has {MAX_STEPS_PER_BATCH:,} events."
+        # One step more is let through when it empties the batch, so that no timber is stranded.
+        if batch.left_m3:
+            raise refusal("too_many_events", message, "Regroup all that is left into a new lot.", "lot")
+    return replace(batch, head=act.index, steps=(*batch.steps, step_index))

@@ -1,0 +1,54 @@
+#let data = json(bytes(sys.inputs.data))
+#let words = data.words
+#set document(title: words.title)
+#set text(lang: data.language, size: 11pt)
+#set par(leading: 0.45em, spacing: 0pt)
+
+// Shrinks text until it fits its box, so that a long name never pushes the code off the label.
+#let fitted(value, height, size, ..style) = block(height: height, width: 100%, layout(room => {
+  let breakable = if value.clusters().len() > 20 and not value.contains(" ") { value.clusters().join("\u{200b}") } else { value }
+  let size = size
+  let widest(size) = calc.max(..breakable.split(regex("[ \u{200b}]")).map(word => measure(text(size: size, ..style, word)).width))
+  while size > 4pt and (
+    widest(size) > room.width or measure(text(size: size, ..style, breakable), width: room.width).height > height
+  ) { size *= 0.92 }
+  align(horizon, text(size: size, ..style, breakable))
+}))
+
+#let caption(word) = text(size: 7.5pt, tracking: 0.6pt, upper(word))
+#let qr(label, width) = image(bytes(label.qr), format: "svg", width: width, alt: "QR: " + label.url)
+#let code(label, size) = text(font: "DejaVu Sans Mono", weight: "bold", size: size, label.code)
+
+#let facts(label, height, size) = grid(
+  columns: (19mm, 1fr), align: horizon + left, row-gutter: 1mm,
+  caption(words.product), fitted(label.product, height, size),
+  caption(words.species), fitted(label.species, height, size, style: "italic"),
+  caption(words.volume), fitted(label.volume, height, size, weight: "bold"),
+)
+
+#let roll(label) = stack(
+  spacing: 1.6mm,
+  fitted(label.maker, 6mm, 13pt), line(length: 100%, stroke: 1.2pt), 3mm, caption(words.lot),
+  fitted(label.lot, 13mm, 36pt, weight: "bold"), facts(label, 7.5mm, 14pt), line(length: 100%, stroke: 0.4pt),
+  align(center, qr(label, 68mm)), align(center, code(label, 17pt)), 2.5mm,
+  align(center, fitted(words.scan + " · " + label.site, 6mm, 9.5pt)),
+)
+
+#let sticker(label) = pad(6mm, stack(
+  spacing: 1.4mm,
+  grid(
+    columns: (1fr, 42mm), column-gutter: 1mm,
+    stack(spacing: 1.4mm, fitted(label.maker, 6mm, 10pt), line(length: 100%, stroke: 1pt),
+      fitted(label.lot, 11mm, 24pt, weight: "bold"), facts(label, 7.5mm, 10.5pt)),
+    align(horizon, qr(label, 42mm)),
+  ),
+  2.5mm, align(center, code(label, 15pt)), 2mm, align(center, fitted(words.scan + " · " + label.site, 5mm, 8.5pt)),
+))
+
+#if data.layout == "roll" {
+  set page(width: 100mm, height: 150mm, margin: 6mm, fill: white)
+  data.labels.map(roll).join(pagebreak())
+} else {
+  set page(paper: "a4", margin: 0mm, fill: white)
+  grid(columns: (105mm, 105mm), rows: 74mm, ..data.labels.map(sticker))
+}

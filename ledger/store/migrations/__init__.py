@@ -1,0 +1,1 @@
+"""Alembic migrations. `database.py` runs them when a ledger is opened."""

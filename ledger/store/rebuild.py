@@ -1,0 +1,41 @@
+"""Makes the replay's records again from the log."""
+
+from sqlalchemy import Connection, delete, insert, select
+
+from cerna.ledger.audit.replayer import Replayer
+from cerna.ledger.log.checkpoint import read_checkpoint
+from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.store.append import Progress
+from cerna.ledger.store.record_table import RecordTable, records_layout
+from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.store.tables import facts, records
+
+ENTRIES_PER_SAVE = 20_000
+_LAYOUT = "records_layout"
+
+
+def records_are_current(connection: Connection) -> bool:
+    return bool(connection.scalar(select(facts.c.value).where(facts.c.name == _LAYOUT)) == records_layout())
+
+
+def rebuild_records(connection: Connection, progress: Progress | None = None) -> int:
+    """Replays every entry with all of an audit's checks. Returns how many there were."""
+    connection.execute(delete(records))
+    snapshot, table = Snapshot(connection), RecordTable(connection)
+    replayer, remedy = Replayer(snapshot.state), "The tables are unchanged. Restore the log from a backup."
+    for index, leaf in enumerate(snapshot.leaves()):
+        try:
+            replayer.replay(leaf)
+        except RefusedError as error:
+            raise refusal("damaged_log", f"Entry {index} fails: {error.problems[0].message}", remedy) from None
+        if index % ENTRIES_PER_SAVE == 0:
+            table.save(snapshot.state.take_changes())
+            snapshot.state.forget()
+        if progress:
+            progress(1)
+    if snapshot.size and read_checkpoint(snapshot.checkpoint()).root != replayer.tree.root():
+        raise refusal("damaged_log", "The entries do not match the last checkpoint.", remedy)
+    table.save(snapshot.state.take_changes())
+    connection.execute(delete(facts).where(facts.c.name == _LAYOUT))
+    connection.execute(insert(facts), {"name": _LAYOUT, "value": records_layout()})
+    return snapshot.size

@@ -1,0 +1,61 @@
+"""The tables as they stand after the last migration."""
+
+from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, String, Table, UniqueConstraint, text
+
+metadata = MetaData()
+
+# In SQLite only an INTEGER primary key is the row's own address.
+Count = BigInteger().with_variant(Integer(), "sqlite")
+
+entries = Table(
+    "entries",
+    metadata,
+    Column("position", Count, primary_key=True, autoincrement=False),
+    Column("party", String, nullable=False),
+    Column("statement_id", String, nullable=False),
+    Column("hashes", LargeBinary, nullable=False),  # the leaf's hash, then each tree node that it completes
+    Column("leaf", LargeBinary, nullable=False),
+    UniqueConstraint("statement_id", "party", name="entries_once"),
+)
+
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("size", Count, primary_key=True, autoincrement=False),
+    Column("note", String, nullable=False),
+)
+
+attachments = Table(
+    "attachments",
+    metadata,
+    Column("digest", String, primary_key=True),
+    Column("party", String, nullable=False),
+    Column("entry", Count, nullable=False),  # the first that names it
+    Column("field", String, nullable=False),
+    Column("name", String, nullable=False),
+    Column("salt", LargeBinary, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)
+
+# The replay's records: a cache that `cerna rebuild` makes again from `entries`.
+records = Table(
+    "records",
+    metadata,
+    Column("kind", String, primary_key=True),
+    Column("key", String, primary_key=True),
+    Column("owner", String),
+    Column("value", LargeBinary, nullable=False),
+    Index(
+        "records_by_owner",
+        *("kind", "owner", "key"),
+        sqlite_where=text("owner IS NOT NULL"),
+        postgresql_where=text("owner IS NOT NULL"),
+    ),
+)
+
+facts = Table(
+    "facts",
+    metadata,
+    Column("name", String, primary_key=True),
+    Column("value", String, nullable=False),
+)

@@ -1,0 +1,1 @@
+"""Replayed state as the JSON that commands, routes and pages show."""

@@ -1,0 +1,204 @@
+"""A batch with its own history: all that shaped it and what became of it, but not other batches drawn from it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from cerna.ledger.carbon.counting import gaps, missing_papers
+from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology, load_methodology
+from cerna.ledger.carbon.timber import modules_of
+from cerna.ledger.log.entry import read_entry
+from cerna.ledger.log.statement import read_statement
+from cerna.ledger.replay.lineage import lineage, volume_shares
+from cerna.ledger.replay.lookups import step_at, steps_at
+from cerna.ledger.replay.records import SETTINGS_KEY, Batch, Key, Party, Settings, Step
+from cerna.ledger.replay.state import State
+from cerna.ledger.views.figures import (
+    FindingView,
+    Parts,
+    PerCubicMetre,
+    Reason,
+    exact,
+    finding_view,
+    parts_by_module,
+    per_cubic_metre,
+    rounded,
+)
+from cerna.ledger.views.installations import InstallationView, installation_view, reasons_view
+
+LeafReader = Callable[[Iterable[int]], Mapping[int, bytes]]
+
+
+class SpeciesShare(TypedDict):
+    name: str
+    share: str
+
+
+class BatchSummary(TypedDict):
+    code: str
+    lot: str
+    author: str
+    holder: str
+    products: list[str]
+    species: list[SpeciesShare]
+    volume_m3: str
+    left_m3: str
+    date: str
+    voided: bool
+
+
+class Source(TypedDict):
+    batch: str
+    lot: str
+    volume_m3: str
+    parent: int
+
+
+class CorrectionView(TypedDict):
+    entry: int
+    date: str
+    author: str
+    action: str
+    reason: str
+    before: dict[str, Any]  # earlier values of the fields that it changed
+
+
+class EventView(TypedDict):
+    entry: int
+    statement: str
+    type: str
+    date: str
+    batch: str
+    lot: str
+    author: str
+    to: str | None
+    takes: list[Source]
+    volume_m3: str
+    share: str | None  # of this batch's timber that passed through the event
+    data: dict[str, Any]
+    evidence: list[str]
+    findings: list[FindingView]
+    corrections: list[CorrectionView]
+    voided: bool
+
+
+class BatchView(BatchSummary):
+    methodology: str
+    left_behind_m3: str
+    per_m3: PerCubicMetre
+    parts: dict[str, Parts]
+    level: str | None
+    gaps: list[Reason]
+    events: list[EventView]
+    installations: list[InstallationView]
+
+
+def methodology_of(state: State) -> Methodology:
+    return load_methodology(state.need(Settings, SETTINGS_KEY).methodology)
+
+
+def _volume_m3(step: Step) -> Decimal:
+    stated = step.data.get("volume_m3")
+    return sum([take.volume_m3 for take in step.takes], ZERO) if stated is None else Decimal(stated)
+
+
+def batch_summary(state: State, batch: Batch) -> BatchSummary:
+    last = step_at(state, batch.shaped_by)
+    return {
+        "code": batch.key,
+        "lot": batch.lot,
+        "author": state.need(Party, batch.author).name,
+        "holder": state.need(Party, batch.holder).name,
+        "products": list(last.timber.products) or ["roundwood"],
+        "species": [
+            {"name": name, "share": rounded(share)}
+            for name, share in sorted(last.timber.species, key=lambda pair: -pair[1])
+        ],
+        "volume_m3": exact(_volume_m3(last)),
+        "left_m3": exact(batch.left_m3),
+        "date": batch.shaped_on,
+        "voided": batch.voided,
+    }
+
+
+def history(state: State, batch: Batch) -> tuple[list[Step], dict[int, Decimal]]:
+    """The batch's steps in replay order, voided ones included, and the shares of those that shaped it."""
+    shaping = [] if batch.voided else lineage(state, [batch.shaped_by])
+    steps = {step.index: step for step in steps_at(state, batch.steps) if step.batch == batch.key}
+    steps.update((step.index, step) for step in shaping)
+    return sorted(steps.values(), key=lambda step: step.position), volume_shares(shaping) if shaping else {}
+
+
+def _corrections(state: State, step: Step, read_leaves: LeafReader) -> list[CorrectionView]:
+    if not step.corrections:
+        return []
+    views: list[CorrectionView] = []
+    earlier: dict[str, Any] = {}
+    for index, leaf in sorted(read_leaves([step.index, *step.corrections]).items()):
+        statement = read_statement(read_entry(leaf).signed.statement)
+        if statement.type != "correction":
+            earlier = {"type": statement.type, "date": statement.date, **statement.data}
+            continue
+        event = statement.data.get("event")
+        later = {"type": event["type"], "date": event["date"], **event["data"]} if event else earlier
+        changed = [name for name in earlier | later if earlier and earlier.get(name) != later.get(name)]
+        views.append(
+            {
+                "entry": index,
+                "date": statement.date,
+                "author": state.need(Party, state.need(Key, statement.key).party).name,
+                "action": statement.data["action"],
+                "reason": statement.data["reason"],
+                "before": {name: earlier.get(name) for name in changed},
+            }
+        )
+        earlier = later
+    return views
+
+
+def event_view(state: State, step: Step, share: Decimal | None, read_leaves: LeafReader) -> EventView:
+    return {
+        "entry": step.index,
+        "statement": step.statement_id,
+        "type": step.type,
+        "date": step.date,
+        "batch": step.batch,
+        "lot": state.need(Batch, step.batch).lot,
+        "author": state.need(Party, step.author).name,
+        "to": state.need(Party, step.data["to"]).name if "to" in step.data else None,
+        "takes": [
+            {
+                "batch": take.batch,
+                "lot": state.need(Batch, take.batch).lot,
+                "volume_m3": exact(take.volume_m3),
+                "parent": take.parent,
+            }
+            for take in step.takes
+        ],
+        "volume_m3": exact(_volume_m3(step)),
+        "share": None if share is None else rounded(min(share, ONE)),
+        "data": step.data,
+        "evidence": list(step.evidence),
+        "findings": [finding_view(finding) for finding in step.findings],
+        "corrections": _corrections(state, step, read_leaves),
+        "voided": step.voided,
+    }
+
+
+def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView:
+    methodology, timber = methodology_of(state), step_at(state, batch.shaped_by).timber
+    modules, (steps, shares) = modules_of(timber, methodology), history(state, batch)
+    state.prefetch(Batch, [step.batch for step in steps])
+    return {
+        **batch_summary(state, batch),
+        "methodology": methodology.version,
+        "left_behind_m3": exact(batch.left_behind_m3),
+        "per_m3": per_cubic_metre(modules),
+        "parts": parts_by_module(modules),
+        "level": None if gaps(timber) else "A",
+        "gaps": reasons_view(gaps(timber) + missing_papers(timber)),
+        "events": [event_view(state, step, shares.get(step.index), read_leaves) for step in steps],
+        "installations": [installation_view(state, step) for step in steps if step.installed and not step.voided],
+    }

@@ -1,0 +1,57 @@
+"""Parties, their keys, and what they have been told."""
+
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from cerna.ledger.replay.records import Batch, Key, Notice, Party
+from cerna.ledger.replay.state import State
+
+
+class KeyView(TypedDict):
+    public_key: str
+    label: str | None
+    added_at: int
+    revoked_at: int | None
+    invitation_until: str | None
+
+
+class PartyView(TypedDict):
+    code: str
+    name: str
+    roles: list[str]
+    details: dict[str, Any]
+    keys: list[KeyView]
+
+
+class NoticeView(TypedDict):
+    correction: int
+    entry: int
+    author: str
+    reason: str
+    lots: list[str]
+
+
+def _key_view(key: Key) -> KeyView:
+    return {
+        "public_key": key.key,
+        "label": key.label,
+        "added_at": key.added_at,
+        "revoked_at": key.revoked_at,
+        "invitation_until": key.invitation_until,
+    }
+
+
+def party_view(state: State, party: Party) -> PartyView:
+    keys = [_key_view(key) for key in sorted(state.scan(Key, party.key), key=lambda key: key.added_at)]
+    return {"code": party.key, "name": party.name, "roles": list(party.roles), "details": party.details, "keys": keys}
+
+
+def notice_view(state: State, notice: Notice) -> NoticeView:
+    return {
+        "correction": notice.correction,
+        "entry": notice.entry,
+        "author": state.need(Party, notice.author).name,
+        "reason": notice.reason,
+        "lots": [batch.lot for batch in state.need_all(Batch, notice.batches)],
+    }
