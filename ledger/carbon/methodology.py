@@ -72,7 +72,7 @@ class Methodology(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
 
     def species_name(self, stated: str) -> str:
         """The table's spelling of a species, or the stated one if it is not listed."""
-        return self._species_names.get(stated.lower(), stated)
+        return self._species_names.get(" ".join(stated.lower().split()), stated)
 
 
 def methodology_versions() -> list[str]:

@@ -30,7 +30,7 @@
   spacing: 1.6mm,
   fitted(label.maker, 6mm, 13pt), line(length: 100%, stroke: 1.2pt), 3mm, caption(words.lot),
   fitted(label.lot, 13mm, 36pt, weight: "bold"), facts(label, 7.5mm, 14pt), line(length: 100%, stroke: 0.4pt),
-  align(center, qr(label, 68mm)), align(center, code(label, 17pt)), 2.5mm,
+  align(center, qr(label, 63mm)), align(center, code(label, 17pt)), 2.5mm,
   align(center, fitted(words.scan + " · " + label.site, 6mm, 9.5pt)),
 )
 

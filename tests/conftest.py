@@ -1,0 +1,37 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from cerna.ledger.home import Home
+from tests.support.commands import Cerna
+from tests.support.server import serving
+from tests.support.world import World
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """No test may touch a real ledger."""
+    monkeypatch.setenv("CERNA_HOME", str(tmp_path / "home"))
+    for name in ("CERNA_DATABASE_URL", "CERNA_BASE_URL", "CERNA_SERVER"):
+        monkeypatch.setenv(name, "")
+
+
+@pytest.fixture
+def cerna(capsys):
+    return Cerna(capsys)
+
+
+@pytest.fixture
+def world(tmp_path):
+    """A ledger in $CERNA_HOME with one party for each role, and `all`, which has every timber role."""
+    made = World(Home(tmp_path / "home"))
+    yield made
+    made.ledger.close()
+
+
+@pytest.fixture
+def server(world):
+    with serving(world.ledger) as url:
+        yield url

@@ -1,0 +1,98 @@
+from contextlib import contextmanager
+
+import pytest
+
+from cerna.ledger.audit.export_files import write_export
+from cerna.ledger.audit.verify import audit
+from cerna.ledger.demo.stage import REGISTRY, Stage
+from cerna.ledger.log.checkpoint import VerifierKey
+from cerna.ledger.log.statement import sign_statement
+from cerna.ledger.problems import RefusedError
+from cerna.ledger.replay.records import Key
+from cerna.ledger.views.batches import batch_view
+from cerna.ledger.views.projects import project_view
+from cerna.ledger.views.search import find_batch, find_party, find_project
+from tests.support.rows import as_rows
+
+PARTIES = {
+    "all": "forester + haulier + mill + installer + promoter",
+    **{role: role for role in ("forester", "haulier", "mill", "installer", "promoter", "verifier", "buyer")},
+}
+
+
+@contextmanager
+def refused(*codes):
+    """Expects exactly these problems."""
+    with pytest.raises(RefusedError) as caught:
+        yield caught
+    assert [problem.code for problem in caught.value.problems] == list(codes), str(caught.value)
+
+
+class World(Stage):
+    def __init__(self, home, clock=None):
+        super().__init__(home, home.create(REGISTRY, clock=clock))
+        parties = [
+            {"type": "party", "date": "2025-01-15", "name": name, "roles": roles, "public_key": home.new_key().public}
+            | ({"custody_certificate": "PEFC/14-99-00010"} if "mill" in roles else {})
+            for name, roles in PARTIES.items()
+        ]
+        self.add(parties, REGISTRY)
+        with self.ledger.read() as snapshot:
+            self.origin, self.verifier_key = snapshot.settings.origin, VerifierKey.parse(snapshot.settings.ledger_key)
+
+    def add(self, rows, author="all"):
+        """Returns the entries' indices."""
+        return self.submit(author, as_rows(rows))
+
+    def correct(self, entry, author="all", **cells):
+        return self.add([{"type": "correction", "entry": entry, "reason": f"Mistake {self.size}", **cells}], author)[0]
+
+    def code(self, party):
+        with self.ledger.read() as snapshot:
+            return find_party(snapshot.state, party).key
+
+    def key(self, party):
+        with self.ledger.read() as snapshot:
+            return self.home.key(min(snapshot.state.scan(Key, self.code(party)), key=lambda key: key.added_at).key)
+
+    def sign(self, party, event_type, date, data, statement_id=None):
+        return sign_statement(self.key(party), self.origin, event_type, date, data, statement_id)
+
+    @property
+    def size(self):
+        with self.ledger.read() as snapshot:
+            return snapshot.size
+
+    def batch(self, lot):
+        with self.ledger.read() as snapshot:
+            return batch_view(snapshot.state, find_batch(snapshot.state, lot, None), snapshot.leaves_at)
+
+    def project(self, name="ESCOLA"):
+        with self.ledger.read() as snapshot:
+            return project_view(snapshot.state, find_project(snapshot.state, name, None))
+
+    def export(self, name="export"):
+        target = self.home.path.parent / name
+        with self.ledger.read() as snapshot:
+            write_export(target, snapshot.checkpoint(), snapshot.leaves())
+        return target
+
+    def audit(self):
+        return audit(self.export(), self.verifier_key)
+
+    def make_eligible(self, project="ESCOLA", promoter="all", **changes):
+        details = {
+            "municipality": "15078",
+            "works": "new",
+            "use": "educational",
+            "works_began": "2025-01-13",
+            "declarations": "additionality + permanence + no_double_counting + dnsh",
+            "monitoring_plan": "plan.txt",
+            "works_certificate": "works.txt",
+            "certified_m3": "1000",
+        }
+        self.add([{"type": "project", "date": "2025-07-01", "project": project, **details, **changes}], promoter)
+
+    def verify(self, project="ESCOLA", verifier="verifier", **cells):
+        row = {"type": "verification", "date": "2025-09-22", "project": project, "result": "conforming", **cells}
+        return self.add([row | {"note": f"At {self.size} entries"}], verifier)[0]
