@@ -8,10 +8,11 @@ import typer
 
 from cerna.cli.output import progress_bar, say, warn
 from cerna.cli.session import Session
-from cerna.ledger.drafting.attachments import FileReader, detach
+from cerna.ledger.drafting.attachments import FileReader
 from cerna.ledger.drafting.rows import Draft, Options, Plan, Row
 from cerna.ledger.drafting.signing import at_sheet_rows, sign_plan
 from cerna.ledger.events.codes import grouped
+from cerna.ledger.formats.preparation import prepare_rows
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.views.receipts import ReceiptView
 
@@ -22,7 +23,7 @@ def write_rows(
     session: Session, rows: Sequence[Row], read_file: FileReader, options: Options, *, dry_run: bool = False
 ) -> tuple[Plan, list[ReceiptView]]:
     """Appends every new row or none."""
-    rows, files, unreadable = detach(rows, read_file)
+    rows, files, unreadable = prepare_rows(rows, read_file)
     try:
         with progress_bar("Checking", len(rows)) as advance:
             plan = session.plan(rows, options, advance)

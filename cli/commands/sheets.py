@@ -35,13 +35,14 @@ def calc(
     """Work out a sheet's emissions and credits, with no ledger or keys."""
     from cerna.cli.output import print_json, print_table, progress_bar, say
     from cerna.cli.tables import print_installations, print_projects
-    from cerna.ledger.drafting.attachments import detach, files_beside
+    from cerna.ledger.drafting.attachments import files_beside
     from cerna.ledger.drafting.calc import calculate_rows
+    from cerna.ledger.formats.preparation import prepare_rows
     from cerna.ledger.formats.sheets.reader import read_sheet
     from cerna.ledger.problems import RefusedError
 
     with _about(sheet, "Nothing was calculated."):
-        rows, _, unreadable = detach(read_sheet(sheet), files_beside(sheet))
+        rows, _, unreadable = prepare_rows(read_sheet(sheet), files_beside(sheet))
         if unreadable:
             raise RefusedError(unreadable)
         with progress_bar("Calculating", len(rows)) as advance:

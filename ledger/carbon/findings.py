@@ -24,6 +24,7 @@ MESSAGES = {
     "uncertified_biofuel": "The {value} reduction was taken without a fuel certificate.",
     "unlisted_species": "{value} is not in the methodology's table, so it has no default density.",
     "odd_certificate": "{value} does not look like an FSC or PEFC code.",
+    "weight_differs": "The receiver weighed {value}, and the leg states {expected}.",
     "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
 }
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from cerna.ledger.drafting.attachments import detach
 from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.drafting.rows import Options, Row
 from cerna.ledger.drafting.signing import sign_plan
+from cerna.ledger.formats.preparation import prepare_rows
 from cerna.ledger.home import Home
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.keys import SigningKey
@@ -35,7 +35,7 @@ class Stage:
         return self.submit(author, [Row(None, {"type": event_type, **dated, **cells})])[-1]
 
     def submit(self, author: str, rows: Sequence[Row]) -> list[int]:
-        rows, files, _ = detach(rows, _made_up_file)
+        rows, files, _ = prepare_rows(rows, _made_up_file)
         with self.ledger.read() as snapshot:
             state = snapshot.state
             keys: dict[str, SigningKey] = {

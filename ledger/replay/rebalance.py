@@ -16,7 +16,7 @@ from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.names import drop_name
 from cerna.ledger.replay.records import Batch, Step
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.steps import worked_out
+from cerna.ledger.replay.steps import weighing_findings, worked_out
 from cerna.ledger.replay.stock import after_take, check_take, claim_lot_name, made
 
 
@@ -97,7 +97,11 @@ def recalculate_from(act: Act, indices: Iterable[int], corrected: int) -> list[S
         with _replaying(old, corrected):
             timber, working = worked_out(act, event_of(old), old.date, old.takes)
         step = replace(
-            old, timber=timber, findings=tuple(working.findings), installed=working.installed, calculated_at=act.index
+            old,
+            timber=timber,
+            findings=(*working.findings, *weighing_findings(old)),
+            installed=working.installed,
+            calculated_at=act.index,
         )
         act.state.put(step)
         if step.index == corrected:

@@ -99,6 +99,15 @@ class Take(Struct, frozen=True, array_like=True, gc=False):
     parent: int  # the step that had last shaped that batch
 
 
+class Arrival(Struct, frozen=True, array_like=True, gc=False):
+    """A receiver's word that a leg arrived."""
+
+    entry: int
+    party: str
+    date: str
+    mass_t: Decimal | None
+
+
 class Step(Record, frozen=True):
     """A timber event as it stands after corrections, with what follows from it."""
 
@@ -121,6 +130,7 @@ class Step(Record, frozen=True):
     findings: tuple[Finding, ...] = ()
     installed: Installed | None = None
     corrections: tuple[int, ...] = ()
+    arrival: Arrival | None = None
     late_evidence: tuple[str, ...] = ()
     reversed_m3: Decimal = ZERO
     voided: bool = False

@@ -1,9 +1,11 @@
 """Builds the step of a timber event: who may write it, and what it works out to."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from cerna.ledger.carbon.calculate import calculate
+from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.timber import Timber
 from cerna.ledger.carbon.working import Working
@@ -14,6 +16,8 @@ from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import has_mandate, named_party, step_at
 from cerna.ledger.replay.records import Batch, Project, Step, Take, index_key
 from cerna.ledger.replay.stock import output_of
+
+WEIGHBRIDGE_TOLERANCE = Decimal("0.02")
 
 
 def may_write_for(act: Act, holder: str, event: TimberEvent) -> bool:
@@ -47,6 +51,15 @@ def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take]) -
                 error.problems[place] = type(problem)(problem.code, problem.message, remedy, problem.field)
         raise
     return timber, working
+
+
+def weighing_findings(step: Step) -> tuple[Finding, ...]:
+    """A load that arrives heavier than stated had its emissions understated."""
+    weighed_t = step.arrival.mass_t if step.arrival else None
+    if weighed_t is None or "mass_t" not in step.data or weighed_t == (stated_t := Decimal(step.data["mass_t"])):
+        return ()
+    serious = weighed_t > stated_t * (1 + WEIGHBRIDGE_TOLERANCE)
+    return (Finding("weight_differs", "mass_t", serious, f"{weighed_t} t", f"{stated_t} t"),)
 
 
 def _first_conversions(act: Act, takes: Sequence[Take]) -> str:

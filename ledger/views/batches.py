@@ -74,6 +74,7 @@ class EventView(TypedDict):
     lot: str
     author: str
     to: str | None
+    received_on: str | None  # if the receiver confirmed the leg
     takes: list[Source]
     volume_m3: str
     share: str | None  # of this batch's timber that passed through the event
@@ -168,6 +169,7 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
         "lot": state.need(Batch, step.batch).lot,
         "author": state.need(Party, step.author).name,
         "to": state.need(Party, step.data["to"]).name if "to" in step.data else None,
+        "received_on": step.arrival.date if step.arrival else None,
         "takes": [
             {
                 "batch": take.batch,

@@ -24,6 +24,11 @@ def _target(resolver: Resolver, cells: dict[str, str]) -> Step:
         raise refusal("bad_value", error.message, error.remedy, "entry") from None
 
 
+@completes("receipt")
+def receipt(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
+    return {**resolver.fields("receipt", cells), "statement": _target(resolver, cells).statement_id}
+
+
 @completes("evidence")
 def evidence(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
     return {**resolver.fields("evidence", cells), "statement": _target(resolver, cells).statement_id}

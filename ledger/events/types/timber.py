@@ -5,11 +5,13 @@ from decimal import Decimal
 from typing import Annotated, Any, ClassVar
 
 from msgspec import Struct, field
+from stdnum import ean
 
 from cerna.ledger.events.kinds import (
     BadValueError,
     BatchCode,
     Choice,
+    Digest,
     Flag,
     Many,
     PartyCode,
@@ -44,6 +46,20 @@ class LotName(Text):
         if "+" in name or ":" in name:
             raise BadValueError(f"{shown(name)} holds + or :, which separate lots in `from`.", "Rename the lot.")
         return name
+
+
+class Gtin(Pattern):
+    def __init__(self, about: str) -> None:
+        super().__init__(about, "[0-9]{14}", "Use the 8, 12, 13 or 14 digits under the barcode.")
+
+    def parse(self, value: Any) -> str:
+        digits = super().parse(value)
+        if not ean.is_valid(digits):
+            raise BadValueError(f"{digits} has a wrong check digit.", self.remedy)
+        return digits
+
+    def from_text(self, text: str) -> str:
+        return text.zfill(14) if len(text) in (8, 12, 13) else text
 
 
 def volume(about: str, *, positive: bool = True) -> Quantity:
@@ -118,6 +134,9 @@ class Harvest(Origin, frozen=True, kw_only=True):
     certificate: Annotated[str | None, Text("FSC or PEFC certificate code", longest=80)] = None
     due_diligence: Annotated[str | None, Text("EUDR reference number, or an EUTR declaration's", longest=80)] = None
     municipality: Annotated[str | None, Pattern("INE code of the municipality", "[0-9]{5}", "Use five digits.")] = None
+    place: Annotated[str | None, Text("The municipality or forest, by name, for buyers", longest=80)] = None
+    plots: Annotated[str | None, Digest("The felled plots, as GeoJSON or KML, for verifiers")] = None
+    published_plots: Annotated[str | None, Digest("The felled plots, as GeoJSON or KML, for anyone")] = None
     felling_licence: Annotated[str | None, Text("Felling licence or notice number", longest=80)] = None
     other_scheme: Annotated[bool, Flag("The wood is registered in another carbon scheme")] = False
     residues_burnt: Annotated[bool, Flag("Residues were burnt on site, which the methodology forbids")] = False
@@ -178,6 +197,7 @@ class Conversion(WholeBatch, frozen=True, kw_only=True):
     ] = None
     density_kg_m3: Annotated[Decimal | None, Quantity("Measured density", "kg/m³", positive=True, most=1_500)] = None
     moisture_pct: Annotated[Decimal | None, Quantity("Moisture at that density, dry basis", "%", most=250)] = None
+    gtin: Annotated[str | None, Gtin("The product's GTIN; anyone who has it and the lot can open the page")] = None
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()

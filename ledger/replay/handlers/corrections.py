@@ -30,7 +30,7 @@ _NO_PARENT = -1
 _NO_TIMBER = Timber((), frozenset(), ZERO, ZERO, None, None, ZERO)
 
 
-def _target(act: Act, event: AboutEntry) -> Step:
+def target_of(act: Act, event: AboutEntry) -> Step:
     step = named_step(act.state, event.entry, "entry")
     if step.statement_id != event.statement:
         raise refusal("unknown_entry", f"Entry {step.index} holds another statement.", "Check the index.", "statement")
@@ -48,7 +48,7 @@ def _require_author(act: Act, step: Step) -> None:
 
 @handles(Correction)
 def correction(act: Act, event: Correction) -> None:
-    target = _target(act, event)
+    target = target_of(act, event)
     old = None if event.action == "insert" else target
     if old:
         _require_author(act, old)
@@ -151,7 +151,7 @@ def _tell_holders(act: Act, event: Correction, codes: set[str], projects: list[P
 
 @handles(LateEvidence)
 def late_evidence(act: Act, event: LateEvidence) -> None:
-    step = _target(act, event)
+    step = target_of(act, event)
     if event.project is None:
         _require_author(act, step)
     else:

@@ -1,0 +1,17 @@
+"""The receiver's side of a leg."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from cerna.ledger.events.kinds import Quantity
+from cerna.ledger.events.types.corrections import AboutEntry
+from cerna.ledger.events.types.timber import HOLDER_ROLES
+
+
+class LoadReceipt(AboutEntry, frozen=True, kw_only=True):
+    """Confirms that a transport or delivery arrived. A different weight is a finding."""
+
+    TYPE = "receipt"
+    AUTHORS = HOLDER_ROLES
+
+    mass_t: Annotated[Decimal | None, Quantity("Net weight on your own weighbridge", "t", positive=True)] = None
