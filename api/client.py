@@ -1,11 +1,13 @@
 """A small client: it signs on this machine and talks to a ledger over HTTP. See docs/api.md."""
 
+import base64
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import quote, unquote
 
 import httpx
 import msgspec
@@ -96,7 +98,7 @@ class Client:
 
     def post(self, path: str, body: object) -> Any:
         with self._call("POST", path, {}, body) as response:
-            return msgspec.json.decode(response.read())
+            return msgspec.json.decode(response.read() or b"null")
 
     def items(self, path: str, **query: Any) -> Iterator[Any]:
         """Every item of a paged list."""
@@ -119,6 +121,12 @@ class Client:
     def checkpoint(self) -> str:
         with self._call("GET", "/checkpoint", {}) as response:
             return response.read().decode()
+
+    def attachment(self, digest: str) -> Attachment:
+        """Compare the result's `digest` with the one asked for, unless you trust the server."""
+        with self._call("GET", f"/attachments/{quote(digest, safe='')}", {}) as response:
+            name = unquote(response.headers.get("Content-Disposition", "").rpartition("''")[2])
+            return Attachment(name, response.read(), base64.b64decode(response.headers.get("Cerna-Salt", "")))
 
     def sign(self, event_type: str, date: str, data: dict[str, Any]) -> Signed:
         """Keep the result until you have its receipt: sending it again is safe, signing again makes a second event."""

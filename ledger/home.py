@@ -13,9 +13,8 @@ from platformdirs import user_data_path
 from cerna.ledger.carbon.methodology import CURRENT_VERSION
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.files import replacing
-from cerna.ledger.log.canonical import from_base64
+from cerna.ledger.keyring import Keyring
 from cerna.ledger.log.checkpoint import VerifierKey
-from cerna.ledger.log.keyfile import load_key, save_key
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.problems import RefusedError, refusal
@@ -38,7 +37,7 @@ class Home:
             database_url = database_url or os.environ.get("CERNA_DATABASE_URL")
         self.path = path.expanduser().absolute()
         self.database_url = database_url or f"sqlite:///{self.path / 'ledger.sqlite3'}"
-        self._ledger_key_file = self.path / "ledger.key"
+        self.keyring = Keyring(self.path)
         self._settings_file = self.path / "settings.json"
 
     @cached_property
@@ -62,12 +61,12 @@ class Home:
 
     @property
     def has_ledger(self) -> bool:
-        return self._ledger_key_file.exists()
+        return self.keyring.ledger_file.exists()
 
     def _connect(self, clock: "Clock | None") -> tuple["Ledger", int]:
         from cerna.ledger.store.ledger import Ledger, system_clock  # remote commands need no database
 
-        ledger = Ledger(self.database_url, load_key(self._ledger_key_file), clock or system_clock)
+        ledger = Ledger(self.database_url, self.keyring.load(self.keyring.ledger_file), clock or system_clock)
         with ledger.read() as snapshot:
             return ledger, snapshot.size
 
@@ -96,12 +95,12 @@ class Home:
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         had_key = self.has_ledger
         if not had_key:
-            save_key(SigningKey.generate(), self._ledger_key_file)
+            self.keyring.generate(self.keyring.ledger_file)
         ledger, size = self._connect(clock)
         if size:
             ledger.close()
             if not had_key:
-                self._ledger_key_file.unlink()
+                self.keyring.ledger_file.unlink()
             message = f"{self.path} already has a ledger, of {size:,} entries."
             raise refusal("already_opened", message, "Set CERNA_HOME to an empty folder to make another.")
         if base_url:
@@ -114,20 +113,11 @@ class Home:
             raise error.at(row=None) from None
         return ledger
 
-    def _key_file(self, public_key: str) -> Path:
-        return self.path / "keys" / f"{from_base64(public_key).hex()}.key"
-
     def new_key(self) -> SigningKey:
-        """Saved before it is registered, so that no party is left with a key that nobody holds."""
-        key = SigningKey.generate()
-        save_key(key, self._key_file(key.public))
-        return key
+        return self.keyring.generate()
 
     def key(self, public_key: str) -> SigningKey | None:
-        file = self._key_file(public_key)
-        return load_key(file) if file.exists() else None
+        return self.keyring.party_key(public_key)
 
     def all_keys(self) -> list[SigningKey]:
-        """Oldest first."""
-        files = sorted((self.path / "keys").glob("*.key"), key=lambda file: file.stat().st_mtime_ns)
-        return [load_key(file) for file in files]
+        return self.keyring.party_keys()

@@ -16,19 +16,27 @@ def audit(
     since: Annotated[
         Path | None, typer.Option(metavar="CHECKPOINT", help="A checkpoint kept from earlier, to rule out a fork.")
     ] = None,
+    witness: Annotated[
+        list[str] | None, typer.Option(metavar="KEY", help="A witness whose cosignature is required; repeatable.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Check an export offline, with only the public key, and recompute its credits."""
+    """Check an export offline, with only the public key."""
     from cerna.cli.output import print_json, progress_bar
     from cerna.cli.tables import print_passed_audit
     from cerna.ledger.audit.export_files import Export, read_note, read_verifier_key
     from cerna.ledger.audit.verify import audit as run_audit
     from cerna.ledger.log.checkpoint import CheckpointError
+    from cerna.ledger.log.cosignature import WitnessKey
 
     try:
         verifier_key = read_verifier_key(key)
     except CheckpointError as error:
         raise typer.BadParameter(f"{error}; `cerna key` prints it", param_hint="--key") from None
+    try:
+        witnesses = [WitnessKey.parse(text) for text in witness or ()]
+    except CheckpointError as error:
+        raise typer.BadParameter(f"{error}; `cerna witness` prints it", param_hint="--witness") from None
     earlier = None
     if since and (since.is_dir() or since.suffix.lower() == ".zip"):
         earlier = Export(since).checkpoint()
@@ -36,7 +44,7 @@ def audit(
         with since.open("rb") as file:
             earlier = read_note(file)
     with progress_bar("Auditing", Export(export).claimed_size()) as advance:
-        report = run_audit(export, verifier_key, earlier, advance)
+        report = run_audit(export, verifier_key, earlier, advance, witnesses)
     if as_json:
         print_json(report)
     elif report.ok:

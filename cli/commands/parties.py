@@ -95,6 +95,25 @@ def new_key() -> None:
     print(Home().new_key().public)
 
 
+@party.command()
+def rotate_key(name: PartyName, server: Server = None) -> None:
+    """Give a party a new key, kept here, and revoke the one that it had here."""
+    import datetime
+
+    from cerna.cli.output import say
+    from cerna.cli.session import connect
+    from cerna.ledger.log.statement import sign_statement
+
+    today = f"{datetime.datetime.now(datetime.UTC):%F}"
+    with connect(server, name) as session:
+        old, code, origin = session.key_of(name), session.party(name)["code"], session.about()["origin"]
+        new = session.home.new_key()
+        grant = sign_statement(old, origin, "key", today, {"party": code, "public_key": new.public})
+        revocation = sign_statement(new, origin, "revocation", today, {"public_key": old.public})
+        session.submit([grant, revocation], (), lambda _count: None)
+    say(f"{name} now signs with {new.public}. What the old key signed stays valid.")
+
+
 @app.command()
 def notices(author: Author, server: Server = None, as_json: Json = False) -> None:
     """List others' corrections that changed a party's timber."""

@@ -61,6 +61,8 @@ class Replayer:
         if identity in self._seen:
             raise refusal("id_reused", "The same statement is in the log twice.", "Do not rely on this log.")
         self._seen.add(identity)
+        if act.pinned and self.tree.link(act.pinned[0]) != act.pinned[1]:
+            raise refusal("bad_signature", "The old key handed over after another history.", "Do not rely on this log.")
         # 6. It extends the hash chain of exactly the batches and projects that it touches.
         if entry.chains != {code: self.tree.link(last) for code, last in act.chains.items()}:
             raise _broken("It does not extend the hash chains of the batches and projects that it touches.")

@@ -1,18 +1,19 @@
 """The audit. It trusts nothing but the verifier key, and checks that:
 
-1. the key signed the checkpoint;
+1. the checkpoint is well formed and, if this key signed it, that the signature holds;
 2. the entries are exactly the leaves of the checkpoint's tree;
 3. each entry is well formed, in its place and in time order;
 4. each statement was signed by the key that it names;
 5. the rules allowed it: key, role, custody, mass balance, and the figures behind every credit;
 6. it extends the hash chain of each batch and project that it touches;
-7. the log names this key as its own;
-8. an earlier checkpoint, if one is given, is a prefix of this log.
+7. this key is one of the log's own, and the checkpoint is signed by the one that they handed over to;
+8. an earlier checkpoint, if one is given, is a prefix of this log;
+9. each witness, if any is given, cosigned the checkpoint.
 
 Steps 3 to 6 are in `replayer.py`. They are what catches an operator, who can always make steps 1 and 2 pass.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -23,9 +24,18 @@ from cerna.ledger.audit.export_files import Export
 from cerna.ledger.audit.replayer import Replayer
 from cerna.ledger.audit.scratch import ScratchRecords
 from cerna.ledger.log.canonical import to_base64
-from cerna.ledger.log.checkpoint import Checkpoint, CheckpointError, VerifierKey, verify_checkpoint
+from cerna.ledger.log.checkpoint import (
+    Checkpoint,
+    CheckpointError,
+    VerifierKey,
+    read_checkpoint,
+    split_note,
+    verify_checkpoint,
+)
+from cerna.ledger.log.cosignature import WitnessKey, cosigned_at
 from cerna.ledger.log.merkle import EMPTY_ROOT
 from cerna.ledger.problems import RefusedError
+from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.projects import balance_of
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Project, Settings
 from cerna.ledger.replay.state import State
@@ -55,50 +65,99 @@ class _FailedError(Exception):
 
 
 def audit(
-    export_path: Path, key: VerifierKey, since: str | None = None, progress: Progress | None = None
+    export_path: Path,
+    key: VerifierKey,
+    since: str | None = None,
+    progress: Progress | None = None,
+    witnesses: Sequence[WitnessKey] = (),
 ) -> AuditReport:
     """Audits an export, folder or zip. `since` is the text of a checkpoint that the caller kept earlier."""
     export = Export(export_path)
     try:
+        note = export.checkpoint()
         # 1.
-        checkpoint = _signed(export.checkpoint(), key, "The checkpoint")
-        earlier = None if since is None else _signed(since, key, "The earlier checkpoint")
+        checkpoint = _claimed(note, key, "The checkpoint")
+        earlier = None if since is None else _claimed(since, key, "The earlier checkpoint")
         with closing(ScratchRecords()) as scratch:
-            state = _replay(export, checkpoint, earlier, scratch, progress)
+            state, earlier_root = _replay(export, checkpoint, earlier.size if earlier else 0, scratch, progress)
             # 7.
-            settings = state.get(Settings, SETTINGS_KEY)
-            if settings is None or (settings.origin, settings.ledger_key) != (checkpoint.origin, str(key)):
-                raise _FailedError(Failure("bad_checkpoint", 0, "The log's opening does not name this key."))
-            projects = sorted(state.scan(Project), key=lambda project: project.entries[0])
-            return AuditReport(
-                ok=True,
-                origin=checkpoint.origin,
-                size=checkpoint.size,
-                root=to_base64(checkpoint.root),
-                projects=[project_figures(project, balance_of(state, project)) for project in projects],
-                issuance=[issuance(project) for project in projects],
-                cautions=_cautions(state),
-            )
+            _require_signed(note, _key_at(state, checkpoint.size, key), "The checkpoint")
+            # 8.
+            if since and earlier:
+                _require_signed(since, _key_at(state, earlier.size, key), "The earlier checkpoint")
+                _require_prefix(earlier, earlier_root, checkpoint)
+            # 9.
+            for witness in witnesses:
+                if cosigned_at(note, witness) is None:
+                    message = f"{witness.name} has not cosigned this checkpoint. It can: `cerna witness --cosign DIR`."
+                    raise _FailedError(Failure("unwitnessed", None, message))
+            return _report(state, checkpoint)
     except _FailedError as error:
         return AuditReport(False, error.failure)
     except RefusedError as error:
         return AuditReport(False, Failure(error.problems[0].code, None, str(error)))
 
 
-def _signed(note: str, key: VerifierKey, what: str) -> Checkpoint:
+def _report(state: State, checkpoint: Checkpoint) -> AuditReport:
+    projects = sorted(state.scan(Project), key=lambda project: project.entries[0])
+    return AuditReport(
+        ok=True,
+        origin=checkpoint.origin,
+        size=checkpoint.size,
+        root=to_base64(checkpoint.root),
+        projects=[project_figures(project, balance_of(state, project)) for project in projects],
+        issuance=[issuance(project) for project in projects],
+        cautions=_cautions(state),
+    )
+
+
+def _bad_checkpoint(what: str, error: object) -> _FailedError:
+    return _FailedError(Failure("bad_checkpoint", None, f"{what} is not valid: {error}."))
+
+
+def _claimed(note: str, key: VerifierKey, what: str) -> Checkpoint:
+    """Checked at once if `key` signed it. If another key did, only the log can show whether that was the ledger's."""
     try:
-        return verify_checkpoint(note, key)
+        checkpoint = read_checkpoint(note)
+        by_this_key = any(line.key_id == key.key_id for line in split_note(note)[1])
+        return verify_checkpoint(note, key) if by_this_key or checkpoint.origin != key.name else checkpoint
     except CheckpointError as error:
-        raise _FailedError(Failure("bad_checkpoint", None, f"{what} is not valid: {error}.")) from None
+        raise _bad_checkpoint(what, error) from None
+
+
+def _key_at(state: State, size: int, trusted: VerifierKey) -> VerifierKey:
+    """The key that was the ledger's when the log had `size` entries. The replay has checked each handover."""
+    settings, retired = state.get(Settings, SETTINGS_KEY), retired_keys(state)
+    keys = [*(each.key for each in retired), settings.ledger_key] if settings else []
+    if settings is None or settings.origin != trusted.name or str(trusted) not in keys:
+        raise _bad_checkpoint("The checkpoint", "the key given has never been this ledger's")
+    try:
+        return VerifierKey.parse(keys[sum(each.retired_at < size for each in retired)])
+    except CheckpointError as error:
+        raise _bad_checkpoint("The log's own key", error) from None
+
+
+def _require_signed(note: str, key: VerifierKey, what: str) -> None:
+    try:
+        if verify_checkpoint(note, key).origin != key.name:
+            raise CheckpointError("it is another ledger's")
+    except CheckpointError as error:
+        raise _bad_checkpoint(what, error) from None
+
+
+def _require_prefix(earlier: Checkpoint, root_at_that_size: bytes, checkpoint: Checkpoint) -> None:
+    if earlier.size > checkpoint.size:
+        message = f"The ledger signed {earlier.size} entries earlier, and this export has only {checkpoint.size}."
+        raise _FailedError(Failure("truncated", checkpoint.size, message))
+    if earlier.root != root_at_that_size:
+        message = f"The log forks: its first {earlier.size} entries are not those that the ledger signed earlier."
+        raise _FailedError(Failure("fork", None, message))
 
 
 def _replay(
-    export: Export,
-    checkpoint: Checkpoint,
-    earlier: Checkpoint | None,
-    scratch: ScratchRecords,
-    progress: Progress | None,
-) -> State:
+    export: Export, checkpoint: Checkpoint, earlier_size: int, scratch: ScratchRecords, progress: Progress | None
+) -> tuple[State, bytes]:
+    """The state after every entry, and the tree's root at `earlier_size`."""
     state = State(scratch)
     replayer, failure, earlier_root, whole = Replayer(state), None, EMPTY_ROOT, True
     for index, line in enumerate(export.lines()):
@@ -112,7 +171,7 @@ def _replay(
                 replayer.replay(line[:-1])
             except RefusedError as error:
                 failure = _signed_failure(index, error)
-        if earlier and index + 1 == earlier.size:
+        if index + 1 == earlier_size:
             earlier_root = replayer.tree.root()
         if len(state) > MAX_RECORDS_IN_MEMORY:
             scratch.save(state.take_changes())
@@ -124,14 +183,7 @@ def _replay(
         raise _FailedError(diagnose(export, checkpoint))
     if failure:
         raise _FailedError(failure)
-    # 8.
-    if earlier and earlier.size > checkpoint.size:
-        message = f"The ledger signed {earlier.size} entries earlier, and this export has only {checkpoint.size}."
-        raise _FailedError(Failure("truncated", checkpoint.size, message))
-    if earlier and (earlier.origin, earlier.root) != (checkpoint.origin, earlier_root):
-        message = f"The log forks: its first {earlier.size} entries are not those that the ledger signed earlier."
-        raise _FailedError(Failure("fork", None, message))
-    return state
+    return state, earlier_root
 
 
 def _signed_failure(index: int, error: RefusedError) -> Failure:

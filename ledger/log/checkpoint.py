@@ -2,6 +2,7 @@
 
 import re
 from hashlib import sha256
+from typing import ClassVar, Self
 
 from msgspec import Struct
 
@@ -12,7 +13,6 @@ from cerna.ledger.log.merkle import HASH_BYTES
 MAX_NOTE_BYTES = 65_536
 MAX_SIGNATURES = 100
 KEY_ID_BYTES = 4
-ED25519 = b"\x01"
 
 _KEY_NAME = re.compile(r"[^\s+\x00-\x1f]+")
 _SIGNATURE_LINE = re.compile(r"— ([^\s+]+) (\S+)")
@@ -25,26 +25,28 @@ class CheckpointError(ValueError):
 
 
 class VerifierKey(Struct, frozen=True):
+    ALGORITHM: ClassVar[bytes] = b"\x01"  # Ed25519
+
     name: str
     public_key: bytes
 
     @property
     def key_id(self) -> bytes:
-        return sha256(self.name.encode() + b"\n" + ED25519 + self.public_key).digest()[:KEY_ID_BYTES]
+        return sha256(self.name.encode() + b"\n" + self.ALGORITHM + self.public_key).digest()[:KEY_ID_BYTES]
 
     def __str__(self) -> str:
-        return f"{self.name}+{self.key_id.hex()}+{to_base64(ED25519 + self.public_key)}"
+        return f"{self.name}+{self.key_id.hex()}+{to_base64(self.ALGORITHM + self.public_key)}"
 
     @classmethod
-    def parse(cls, text: str) -> "VerifierKey":
+    def parse(cls, text: str) -> Self:
         try:
             name, key_id, encoded = text.strip().split("+", 2)
             material = from_base64(encoded, 1 + KEY_BYTES)
         except ValueError:
             raise CheckpointError("a verifier key reads NAME+ID+BASE64") from None
         key = cls(name, material[1:])
-        if not _KEY_NAME.fullmatch(name) or material[:1] != ED25519 or key.key_id.hex() != key_id:
-            raise CheckpointError("the verifier key is not Ed25519, or its id does not match it")
+        if not _KEY_NAME.fullmatch(name) or material[:1] != cls.ALGORITHM or key.key_id.hex() != key_id:
+            raise CheckpointError("the key is of another type, or its id does not match it")
         return key
 
 

@@ -28,6 +28,9 @@ class Act:
     custody: bool = True  # False in `calc`, where anyone may write to any batch
     chains: dict[str, int | None] = field(default_factory=dict)  # code touched → the entry that last touched it
     findings: list[Finding] = field(default_factory=list)
+    # What the replay cannot see is left for whoever holds the log to check and carry out.
+    pinned: tuple[int, str] | None = None  # an earlier entry's index, and the leaf hash that it must have
+    erased: tuple[str, ...] = ()  # digests of attachments to delete
 
 
 H = TypeVar("H", bound=Callable[[Act, Any], None])
