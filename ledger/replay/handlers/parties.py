@@ -5,15 +5,32 @@ from msgspec.structs import replace
 from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.parties import KeyGrant, KeyRevocation, MandateGrant, Opening, PartyDetails
-from cerna.ledger.log.statement import Statement
+from cerna.ledger.log.statement import Record, Statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.lookups import mandate_key, named_party
 from cerna.ledger.replay.names import add_name, codes_named, drop_name
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Mandate, Party, Settings
-from cerna.ledger.replay.state import State
+from cerna.ledger.replay.state import Record, State
 
 _NOT_DETAILS = ("party", "name", "roles", "public_key", "ref", "note")
+
+
+class Trail(Record, frozen=True):
+    """The `party` events about one party, by its code, or the `mandate` events of one pair, by its mandate key."""
+
+    KIND = "trail"
+
+    entries: tuple[int, ...]
+
+
+def trail_of(state: State, key: str) -> tuple[int, ...]:
+    trail = state.get(Trail, key)
+    return trail.entries if trail else ()
+
+
+def _extend_trail(act: Act, key: str) -> None:
+    act.state.put(Trail(key, (*trail_of(act.state, key), act.index)))
 
 
 def open_ledger(state: State, statement: Statement, event: Opening) -> None:
@@ -48,6 +65,7 @@ def party_details(act: Act, event: PartyDetails) -> None:
         raise refusal("lock_out", "A registry cannot give up its own role.", "Have another registry do it.", "roles")
     details = party.details | {name: value for name, value in act.data.items() if name not in _NOT_DETAILS}
     act.state.put(Party(party.key, event.name or party.name, roles, details))
+    _extend_trail(act, party.key)
     if event.public_key:
         _add_key(act, Key(event.public_key, party.key, act.author.key, act.index))
 
@@ -91,4 +109,6 @@ def mandate_grant(act: Act, event: MandateGrant) -> None:
     haulier = named_party(act.state, event.haulier, "haulier")
     if "haulier" not in haulier.roles and not event.withdrawn:
         raise refusal("wrong_role", f"{haulier.name} is not a haulier.", "Ask the registry for that role.", "haulier")
-    act.state.put(Mandate(mandate_key(act.author.key, haulier.key), act.author.key, haulier.key, not event.withdrawn))
+    key = mandate_key(act.author.key, haulier.key)
+    _extend_trail(act, key)
+    act.state.put(Mandate(key, act.author.key, haulier.key, not event.withdrawn))
