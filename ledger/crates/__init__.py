@@ -1,0 +1,1 @@
+"""The footprint of a wooden fruit and vegetable crate, after FEDEMCO's method."""
