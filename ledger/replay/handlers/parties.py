@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.parties import KeyGrant, KeyRevocation, MandateGrant, Opening, PartyDetails
-from cerna.ledger.log.statement import Record, Statement
+from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.lookups import mandate_key, named_party
