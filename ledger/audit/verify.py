@@ -59,7 +59,7 @@ class AuditReport(Struct, frozen=True):
     cautions: list[str] = field(default_factory=list)  # allowed by the rules, yet worth a verifier's look
 
 
-class _FailedError(Exception):
+class FailedError(Exception):
     def __init__(self, failure: Failure) -> None:
         self.failure = failure
 
@@ -90,9 +90,9 @@ def audit(
             for witness in witnesses:
                 if cosigned_at(note, witness) is None:
                     message = f"{witness.name} has not cosigned this checkpoint. It can: `cerna witness --cosign DIR`."
-                    raise _FailedError(Failure("unwitnessed", None, message))
+                    raise FailedError(Failure("unwitnessed", None, message))
             return _report(state, checkpoint)
-    except _FailedError as error:
+    except FailedError as error:
         return AuditReport(False, error.failure)
     except RefusedError as error:
         return AuditReport(False, Failure(error.problems[0].code, None, str(error)))
@@ -107,12 +107,12 @@ def _report(state: State, checkpoint: Checkpoint) -> AuditReport:
         root=to_base64(checkpoint.root),
         projects=[project_figures(project, balance_of(state, project)) for project in projects],
         issuance=[issuance(project) for project in projects],
-        cautions=_cautions(state),
+        cautions=key_cautions(state),
     )
 
 
-def _bad_checkpoint(what: str, error: object) -> _FailedError:
-    return _FailedError(Failure("bad_checkpoint", None, f"{what} is not valid: {error}."))
+def _bad_checkpoint(what: str, error: object) -> FailedError:
+    return FailedError(Failure("bad_checkpoint", None, f"{what} is not valid: {error}."))
 
 
 def _claimed(note: str, key: VerifierKey, what: str) -> Checkpoint:
@@ -148,10 +148,10 @@ def _require_signed(note: str, key: VerifierKey, what: str) -> None:
 def _require_prefix(earlier: Checkpoint, root_at_that_size: bytes, checkpoint: Checkpoint) -> None:
     if earlier.size > checkpoint.size:
         message = f"The ledger signed {earlier.size} entries earlier, and this export has only {checkpoint.size}."
-        raise _FailedError(Failure("truncated", checkpoint.size, message))
+        raise FailedError(Failure("truncated", checkpoint.size, message))
     if earlier.root != root_at_that_size:
         message = f"The log forks: its first {earlier.size} entries are not those that the ledger signed earlier."
-        raise _FailedError(Failure("fork", None, message))
+        raise FailedError(Failure("fork", None, message))
 
 
 def _replay(
@@ -170,7 +170,7 @@ def _replay(
             try:
                 replayer.replay(line[:-1])
             except RefusedError as error:
-                failure = _signed_failure(index, error)
+                failure = signed_failure(index, error)
         if index + 1 == earlier_size:
             earlier_root = replayer.tree.root()
         if len(state) > MAX_RECORDS_IN_MEMORY:
@@ -180,13 +180,13 @@ def _replay(
             progress(1)
     # 2.
     if not whole or (replayer.tree.size, replayer.tree.root()) != (checkpoint.size, checkpoint.root):
-        raise _FailedError(diagnose(export, checkpoint))
+        raise FailedError(diagnose(export, checkpoint))
     if failure:
-        raise _FailedError(failure)
+        raise FailedError(failure)
     return state, earlier_root
 
 
-def _signed_failure(index: int, error: RefusedError) -> Failure:
+def signed_failure(index: int, error: RefusedError) -> Failure:
     problem = error.problems[0]
     if problem.code == "unknown_version":
         return Failure("unknown_version", index, f"Entry {index}: {problem.message} {problem.remedy}")
@@ -199,7 +199,7 @@ def _signed_failure(index: int, error: RefusedError) -> Failure:
     return Failure(kind, index, f"The ledger signed entry {index}, which {verdict}. {problem.message}")
 
 
-def _cautions(state: State) -> list[str]:
+def key_cautions(state: State) -> list[str]:
     """The registry can give a party a further key, and whoever holds that key signs as the party."""
     keys = sorted((key for key in state.scan(Key) if not key.invitation_until), key=lambda key: key.added_at)
     keyed, cautions = set(), []
