@@ -14,6 +14,7 @@ from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.drafting.review import review_plan
 from cerna.ledger.drafting.rows import Options, Plan, Row
 from cerna.ledger.events.codes import read_code
+from cerna.ledger.files import replacing
 from cerna.ledger.home import Home
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.keys import SigningKey
@@ -49,6 +50,10 @@ class Session(ABC):
         """The same, for a paged list."""
 
     @abstractmethod
+    def save(self, route: str, locally: Callable[["Snapshot"], bytes], target: Path, **query: Any) -> None:
+        """The same, for a file, which is written whole or not at all."""
+
+    @abstractmethod
     def registry(self) -> PartyView:
         """A registry whose key is in this home."""
 
@@ -60,6 +65,12 @@ class Session(ABC):
 
     @abstractmethod
     def export(self, target: Path, advance: Advance) -> None: ...
+
+    @abstractmethod
+    def checkpoint(self) -> str: ...
+
+    @abstractmethod
+    def attachment(self, digest: str) -> Attachment: ...
 
     @abstractmethod
     def close(self) -> None: ...
@@ -115,6 +126,10 @@ class LocalSession(Session):
     def read_all(self, route: str, locally: Callable[["Snapshot"], list[V]], **query: Any) -> list[V]:
         return self.read(route, locally)
 
+    def save(self, route: str, locally: Callable[["Snapshot"], bytes], target: Path, **query: Any) -> None:
+        with replacing(target) as file:
+            file.write(self.read(route, locally))
+
     def registry(self) -> PartyView:
         with self.ledger.read() as snapshot:
             for key in self.home.all_keys():
@@ -135,6 +150,17 @@ class LocalSession(Session):
     def export(self, target: Path, advance: Advance) -> None:
         with self.ledger.read() as snapshot:
             write_export(target, snapshot.checkpoint(), _counted(snapshot.leaves(), advance))
+
+    def checkpoint(self) -> str:
+        with self.ledger.read() as snapshot:
+            return snapshot.checkpoint()
+
+    def attachment(self, digest: str) -> Attachment:
+        with self.ledger.read() as snapshot:
+            stored = snapshot.attachment(digest)
+        if stored is None:
+            raise refusal("not_found", "No attachment has that digest.", "It may have been erased.")
+        return stored.attachment
 
     def close(self) -> None:
         self.ledger.close()
@@ -179,6 +205,9 @@ class RemoteSession(Session):
     def read_all(self, route: str, locally: Callable[["Snapshot"], list[V]], **query: Any) -> list[V]:
         return list(self.client.items(route, limit=MAX_PAGE_ITEMS, **query))
 
+    def save(self, route: str, locally: Callable[["Snapshot"], bytes], target: Path, **query: Any) -> None:
+        self.client.download(route, target, **query)
+
     def batch_code(self, name: str) -> str:
         code = None if self.client.key else read_code(name)  # a code needs no key
         return code or super().batch_code(name)
@@ -202,6 +231,12 @@ class RemoteSession(Session):
             export = Export(Path(folder, "export.zip"))
             self.client.download("/export", export.path)
             write_export(target, export.checkpoint(), _counted((line[:-1] for line in export.lines()), advance))
+
+    def checkpoint(self) -> str:
+        return self.client.checkpoint()
+
+    def attachment(self, digest: str) -> Attachment:
+        return self.client.attachment(digest)
 
     def close(self) -> None:
         self.client.close()

@@ -18,8 +18,8 @@ class Inventory(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Format(Struct, frozen=True, forbid_unknown_fields=True):
-    length_mm: int
-    width_mm: int
+    length_mm: Decimal
+    width_mm: Decimal
     per_pallet: Decimal
     per_lorry: int
     level_top: bool | None = None  # whether sides and ends are the same height, where the standard says

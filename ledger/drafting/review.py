@@ -23,7 +23,7 @@ def _says_the_same(type_name: str, cells: dict[str, str], data: dict[str, Any]) 
             same = len(stated) == len(drawn) and all(
                 volume in (None, draw.get("volume_m3")) for volume, draw in zip(stated, drawn, strict=True)
             )
-        elif name == "lot":
+        elif name == "lot" and not isinstance(kind, BatchCode):
             same = data.get(name, cells[name]) == cells[name]
         elif isinstance(kind.item if isinstance(kind, Many) else kind, PartyCode | ProjectCode | BatchCode):
             same = name in data
