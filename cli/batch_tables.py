@@ -8,10 +8,13 @@ from cerna.cli.tables import print_installations, short
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.views.batches import BatchView, EventView
 from cerna.ledger.views.explanation import ExplainedEvent
+from cerna.ledger.views.figures import shown_modules
 
 MAX_SOURCES_SHOWN = 4
 
 _MODULES = {
+    "a1_a5": "A1–A5, one declared total",
+    "a1_a3": "A1–A3, as declared",
     "a1": "A1 forest",
     "a2": "A2 transport",
     "a3": "A3 manufacture",
@@ -28,6 +31,8 @@ def _details(event: EventView) -> str:
             "from " + " + ".join(sources[:MAX_SOURCES_SHOWN]) + (" + …" if sources[MAX_SOURCES_SHOWN:] else "")
         )
     parts += [data[name] for name in ("species", "product", "element", "reason") if name in data]
+    if "supplier_lot" in data:
+        parts.append(f"{data['document']} for lot {data['supplier_lot']} of {data['supplier']}")
     if "distance_km" in data:
         parts.append(f"{data['distance_km']} km")
     if event["to"]:
@@ -38,7 +43,7 @@ def _details(event: EventView) -> str:
 def print_batch(batch: BatchView, *, all_findings: bool) -> None:
     species = ", ".join(f"{each['name']} {Decimal(each['share']):.0%}" for each in batch["species"])
     say(f"{batch['lot']}  {grouped(batch['code'])}" + ("  VOIDED" if batch["voided"] else ""), "bold")
-    say(f"{', '.join(batch['products']).capitalize()}; {species}")
+    say(f"{', '.join(batch['products']).capitalize()}; {species or 'species not stated'}")
     say(f"{short(batch['left_m3'])} of {short(batch['volume_m3'])} m³ left, held by {batch['holder']}")
     if Decimal(batch["left_behind_m3"]):
         say(f"{short(batch['left_behind_m3'])} m³ freed by a correction missed the next event, and are out of stock.")
@@ -89,10 +94,16 @@ def print_batch(batch: BatchView, *, all_findings: bool) -> None:
 
 def _print_figures(batch: BatchView) -> None:
     totals: dict[str, object] = dict(batch["per_m3"])
-    parts = batch["parts"]
-    rows = [(title, parts[name]["fossil"], parts[name]["biogenic"], totals[name]) for name, title in _MODULES.items()]
-    rows += [("Stored", "", "", totals["stored"]), ("Net, before installation", "", "", totals["net"])]
-    print_table("As it stands, kg CO₂e per m³", ("", ">Fossil", ">Biogenic", ">Total"), rows)
+    is_bis = batch["document"] == "bis"
+    # A BIS does not divide its total by origin, and only an EPD has land use.
+    origins = () if is_bis else ("fossil", "biogenic", "land_use") if batch["document"] else ("fossil", "biogenic")
+    parts = {name: dict(part) for name, part in batch["parts"].items()}
+    names = [name for name in (*shown_modules(batch["per_m3"]), "emissions") if name in _MODULES]
+    rows = [(_MODULES[name], *(parts[name][origin] for origin in origins), totals[name]) for name in names]
+    for title, name in (("Stored", "stored"), ("Net" if is_bis else "Net, before installation", "net")):
+        rows.append((title, *[""] * len(origins), totals[name]))
+    headers = [f">{origin.replace('_', ' ').capitalize()}" for origin in origins]
+    print_table("As it stands, kg CO₂e per m³", ("", *headers, ">Total"), rows)
     say(f"Data level: {batch['level'] or 'none yet'}. " + " ".join(gap["message"] for gap in batch["gaps"]) + "\n")
     installations = batch["installations"]
     print_installations(installations, [each["project"] for each in installations], "Project")
@@ -113,5 +124,5 @@ def print_explanation(events: Sequence[ExplainedEvent]) -> None:
         for factor in event["factors"]:
             say(f"    factor {factor['name']}: {factor['value']} {factor['unit']}  [{factor['section']}]", "dim")
         now = event["per_m3"]
-        modules = f"A1 {now['a1']}, A2 {now['a2']}, A3 {now['a3']}, A4 {now['a4']}, A5 {now['a5']}"
+        modules = ", ".join(f"{name.upper().replace('_', '–')} {value}" for name, value in shown_modules(now).items())
         say(f"  → {modules}, stored {now['stored'] or 'unknown'}\n")

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.timber import MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, blend, modules_of
@@ -27,7 +29,13 @@ def _merge(working: Working, sources: Sequence[tuple[Timber, Decimal]]) -> tuple
     if len({bool(timber.products) for timber, _ in sources}) > 1:
         message = "Roundwood and converted wood cannot be drawn together."
         raise refusal("wrong_stage", message, "Convert the roundwood first, in its own event.", "from")
+    if len({timber.declared for timber, _ in sources}) > 1:
+        message = "Declared timber can be drawn together only with timber of the same level and declared figures."
+        raise refusal("declared_mix", message, "Log one event for each lot.", "from")
     merged, total_m3 = blend(sources), sum([volume_m3 for _, volume_m3 in sources], ZERO)
+    if merged.declared:
+        # A mean would let a short journey hide a long one under the declared A4.
+        merged = replace(merged, a4=max(timber.a4 for timber, _ in sources))
     lost = {trait for timber, _ in sources for trait in timber.traits} - merged.traits
     lost -= {MEASURED_DENSITY, MEASURED_DRY_WOOD}  # their values survive, in the mean
     if merged.dry_wood_kg_m3 is None and any(timber.dry_wood_kg_m3 for timber, _ in sources):
@@ -41,7 +49,10 @@ def _merge(working: Working, sources: Sequence[tuple[Timber, Decimal]]) -> tuple
 def _show_means(working: Working, sources: Sequence[tuple[Timber, Decimal]], merged: Timber, total_m3: Decimal) -> None:
     formula = "(" + " + ".join(["{} × {} m³"] * len(sources)) + ") / {} m³"
     parts = [(modules_of(timber, working.methodology), volume_m3) for timber, volume_m3 in sources]
-    for name in ("a1", "a2", "a3", "a4", "stored"):
+    if merged.declared and merged.a4:
+        largest = "max(" + ", ".join(["{}"] * len(sources)) + ")"
+        working.show("A4 logged", merged.a4, "mass balance", largest, *[timber.a4 for timber, _ in sources])
+    for name in ("a2",) if merged.declared else ("a1", "a2", "a3", "a4", "stored"):
         if mean := getattr(modules_of(merged, working.methodology), name):
             numbers = [number for modules, volume_m3 in parts for number in (getattr(modules, name), volume_m3)]
             working.show(f"{name.capitalize()} merged", mean, "mass balance", formula, *numbers, total_m3)

@@ -25,6 +25,12 @@ MESSAGES = {
     "unlisted_species": "{value} is not in the methodology's table, so it has no default density.",
     "odd_certificate": "{value} does not look like an FSC or PEFC code.",
     "weight_differs": "The receiver weighed {value}, and the leg states {expected}.",
+    "below_floor": "The declared {value} kg CO₂e/m³ is below the {expected} that the BIS's own activity data give.",
+    "bis_blank": "The BIS leaves {field} blank, so the check of its total took 0.",
+    "epd_blank": "The EPD leaves {field} blank, so 0 was used.",
+    "stored_above_density": "The declared {value} kg CO₂e/m³ stored is above the {expected} that its density gives.",
+    "density_differs": "The unit's mass implies {value} kg/m³, and the EPD states {expected}.",
+    "covered_by_bis": "The BIS's total covers A1–A5, so this event adds nothing to it.",
     "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
 }
 

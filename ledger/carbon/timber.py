@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
 
@@ -11,6 +12,32 @@ from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
 HAULED, DRIED, DELIVERED = "roundwood transport", "drying", "delivery"
 CERTIFIED, DUE_DILIGENCE, UNCLAIMED = "forest certificate", "due diligence", "in no other scheme"
 MEASURED_DENSITY, MEASURED_DRY_WOOD = "measured density", "measured dry wood"
+IN_DATE = "valid declaration"
+
+
+class Emission(Struct, frozen=True, array_like=True, gc=False):
+    fossil: Decimal
+    biogenic: Decimal = ZERO
+    land_use: Decimal = ZERO
+
+    @property
+    def total(self) -> Decimal:
+        return self.fossil + self.biogenic + self.land_use
+
+
+class Declared(Struct, frozen=True, array_like=True, gc=False):
+    """What a supplier's document gives for one m³."""
+
+    level: str
+    stored: Decimal
+    undivided: Emission  # A1–A5 on a BIS, A1–A3 on an EPD
+    a4: Emission | None = None
+    a5: Emission | None = None
+    valid_until: str | None = None
+
+    @property
+    def is_bis(self) -> bool:
+        return self.level == "B"
 
 
 class Timber(Struct, frozen=True, array_like=True, gc=False):
@@ -30,10 +57,11 @@ class Timber(Struct, frozen=True, array_like=True, gc=False):
     adhesive_kg_m3: Decimal = ZERO
     electricity_kwh_m3: Decimal = ZERO
     products: tuple[str, ...] = ()  # none while it is roundwood
+    declared: Declared | None = None  # the numbers above then hold only the legs logged since
 
 
 class Modules(Struct, frozen=True, array_like=True, gc=False):
-    """A1 to A5 per m³. Only A3 and A5 have a biogenic part, and land use is 0 for certified wood (§3.2.1)."""
+    """A1 to A5 per m³. In traced wood only A3 and A5 have a biogenic part, and land use is 0 (§3.2.1)."""
 
     a1: Decimal
     a2: Decimal
@@ -43,14 +71,37 @@ class Modules(Struct, frozen=True, array_like=True, gc=False):
     a3_biogenic: Decimal
     a5_biogenic: Decimal
     stored: Decimal | None  # None without a dry density
+    declared: Declared | None = (
+        None  # its undivided total is in none of a1 to a5; its A4 and A5, if set, split those above
+    )
 
     @property
     def emissions(self) -> Decimal:
-        return self.a1 + self.a2 + self.a3 + self.a4 + self.a5
+        logged = self.a1 + self.a2 + self.a3 + self.a4 + self.a5
+        return logged + self.declared.undivided.total if self.declared else logged
+
+    @property
+    def parts(self) -> dict[str, Emission]:
+        """Each module by origin, with `a1_a3` or `a1_a5` for a declared total. A BIS's is all taken as fossil."""
+        parts = {
+            "a1": Emission(self.a1),
+            "a2": Emission(self.a2),
+            "a3": Emission(self.a3 - self.a3_biogenic, self.a3_biogenic),
+            "a4": Emission(self.a4),
+            "a5": Emission(self.a5 - self.a5_biogenic, self.a5_biogenic),
+        }
+        if declared := self.declared:
+            parts["a1_a5" if declared.is_bis else "a1_a3"] = declared.undivided
+            parts |= {"a4": declared.a4 or parts["a4"], "a5": declared.a5 or parts["a5"]}
+        return parts
 
     @property
     def biogenic(self) -> Decimal:
-        return self.a3_biogenic + self.a5_biogenic
+        return sum([part.biogenic for part in self.parts.values()], ZERO)
+
+    @property
+    def land_use(self) -> Decimal:
+        return sum([part.land_use for part in self.parts.values()], ZERO)
 
     @property
     def net(self) -> Decimal | None:
@@ -59,13 +110,20 @@ class Modules(Struct, frozen=True, array_like=True, gc=False):
 
 def modules_of(timber: Timber, methodology: Methodology) -> Modules:
     """The figures of a batch as it now stands."""
+    if declared := timber.declared:
+        a4 = declared.a4 if declared.a4 and declared.a4.total >= timber.a4 else None
+        standing = replace(declared, a4=a4, a5=None)
+        a2 = timber.a2_freight
+        return Modules(ZERO, a2, ZERO, a4.total if a4 else timber.a4, ZERO, ZERO, ZERO, declared.stored, standing)
     dry_wood = timber.dry_wood_kg_m3
     stored = None if dry_wood is None else dry_wood * methodology.factors["carbon_fraction"].value * 44 / 12
     a2, a3 = timber.a2_roundwood + timber.a2_freight, timber.a3_fossil + timber.a3_biogenic
     return Modules(timber.a1, a2, a3, timber.a4, ZERO, timber.a3_biogenic, ZERO, stored)
 
 
-_AVERAGED = tuple(name for name in Timber.__struct_fields__ if name not in ("species", "traits", "products"))
+_AVERAGED = tuple(
+    name for name in Timber.__struct_fields__ if name not in ("species", "traits", "products", "declared")
+)
 
 
 def blend(sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
@@ -88,5 +146,6 @@ def blend(sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
         species=tuple([(name, volume_m3 / total_m3) for name, volume_m3 in sorted(species_m3.items())]),
         traits=frozenset.intersection(*[timber.traits for timber, _ in sources]),
         products=tuple(sorted({product for timber, _ in sources for product in timber.products})),
+        declared=sources[0][0].declared,
         **numbers,  # type: ignore[arg-type]  # only the two dry wood fields can be None
     )

@@ -6,9 +6,10 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from cerna.ledger.carbon.counting import gaps, missing_papers
+from cerna.ledger.carbon.counting import gaps, level_of, missing_papers
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology, load_methodology
 from cerna.ledger.carbon.timber import modules_of
+from cerna.ledger.events.types.declarations import LEVELS
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.replay.lineage import lineage, volume_shares
@@ -29,6 +30,8 @@ from cerna.ledger.views.figures import (
 from cerna.ledger.views.installations import InstallationView, installation_view, reasons_view
 
 LeafReader = Callable[[Iterable[int]], Mapping[int, bytes]]
+
+_DOCUMENTS = {level: document for document, level in LEVELS.items()}
 
 
 class SpeciesShare(TypedDict):
@@ -91,6 +94,7 @@ class BatchView(BatchSummary):
     per_m3: PerCubicMetre
     parts: dict[str, Parts]
     level: str | None
+    document: str | None  # bis, product_epd or sector_epd; null for traced timber
     gaps: list[Reason]
     events: list[EventView]
     installations: list[InstallationView]
@@ -199,7 +203,8 @@ def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView
         "left_behind_m3": exact(batch.left_behind_m3),
         "per_m3": per_cubic_metre(modules),
         "parts": parts_by_module(modules),
-        "level": None if gaps(timber) else "A",
+        "level": level_of(timber),
+        "document": _DOCUMENTS[timber.declared.level] if timber.declared else None,
         "gaps": reasons_view(gaps(timber) + missing_papers(timber)),
         "events": [event_view(state, step, shares.get(step.index), read_leaves) for step in steps],
         "installations": [installation_view(state, step) for step in steps if step.installed and not step.voided],

@@ -1,17 +1,24 @@
 """Figures as JSON shows them: decimal strings to three places or more."""
 
 from decimal import Decimal
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.findings import Finding
-from cerna.ledger.carbon.timber import Modules
+from cerna.ledger.carbon.timber import Emission, Modules
 from cerna.ledger.problems import Problem
 
 
 class PerCubicMetre(TypedDict):
-    """kg CO₂e per m³. `stored` and `net` are null without a dry density."""
+    """kg CO₂e per m³. `stored` and `net` are null without a dry density.
 
+    Declared timber has one more key, for the total that its document does not divide: `a1_a5` on a BIS, `a1_a3` on an
+    EPD. That total is in `emissions` and in none of `a1` to `a5`.
+    """
+
+    a1_a3: NotRequired[str]
+    a1_a5: NotRequired[str]
     a1: str
     a2: str
     a3: str
@@ -59,7 +66,7 @@ def exact(quantity: Decimal) -> str:
 
 def per_cubic_metre(modules: Modules) -> PerCubicMetre:
     stored, net = modules.stored, modules.net
-    return {
+    figures: PerCubicMetre = {
         "a1": rounded(modules.a1),
         "a2": rounded(modules.a2),
         "a3": rounded(modules.a3),
@@ -69,15 +76,28 @@ def per_cubic_metre(modules: Modules) -> PerCubicMetre:
         "stored": None if stored is None else rounded(stored),
         "net": None if net is None else rounded(net),
     }
+    if declared := modules.declared:
+        figures["a1_a5" if declared.is_bis else "a1_a3"] = rounded(declared.undivided.total)
+    return figures
+
+
+def shown_modules(per_m3: PerCubicMetre) -> dict[str, str]:
+    """The modules to list for people, in order. They add up to `emissions`, and none is a 0 that means "undivided"."""
+    if "a1_a5" in per_m3:
+        return {"a1_a5": per_m3["a1_a5"]}
+    to_site = {"a4": per_m3["a4"], "a5": per_m3["a5"]}
+    if "a1_a3" in per_m3:
+        return {"a1_a3": per_m3["a1_a3"]} | ({"a2": per_m3["a2"]} if Decimal(per_m3["a2"]) else {}) | to_site
+    return {"a1": per_m3["a1"], "a2": per_m3["a2"], "a3": per_m3["a3"]} | to_site
 
 
 def parts_by_module(modules: Modules) -> dict[str, Parts]:
-    biogenic = {"a3": modules.a3_biogenic, "a5": modules.a5_biogenic, "emissions": modules.biogenic}
-    parts: dict[str, Parts] = {}
-    for name in ("a1", "a2", "a3", "a4", "a5", "emissions"):
-        own = biogenic.get(name, Decimal(0))
-        parts[name] = {"fossil": rounded(getattr(modules, name) - own), "biogenic": rounded(own), "land_use": "0.000"}
-    return parts
+    biogenic, land_use = modules.biogenic, modules.land_use
+    parts = modules.parts | {"emissions": Emission(modules.emissions - biogenic - land_use, biogenic, land_use)}
+    return {
+        name: {"fossil": rounded(part.fossil), "biogenic": rounded(part.biogenic), "land_use": rounded(part.land_use)}
+        for name, part in parts.items()
+    }
 
 
 def finding_view(finding: Finding) -> FindingView:

@@ -55,6 +55,10 @@ def convert(working: Working, event: Conversion, timber: Timber, input_m3: Decim
 
 
 def _refuse_impossible(working: Working, event: Conversion, timber: Timber, input_m3: Decimal) -> None:
+    if timber.declared:
+        message = "A BIS or an EPD describes the product as it was supplied, so declared timber cannot be reworked."
+        remedy = "Log a disposal of what went in, and declare what came out with its own BIS or EPD."
+        raise refusal("declared_rework", message, remedy, "type")
     problems = []
     if event.volume_m3 > input_m3:
         message = f"{event.volume_m3} m³ cannot come out of {input_m3} m³."

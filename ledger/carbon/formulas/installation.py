@@ -2,10 +2,12 @@
 
 from decimal import Decimal
 
-from cerna.ledger.carbon.counting import gaps, reasons_not_to_count
-from cerna.ledger.carbon.findings import brief
+from msgspec.structs import replace
+
+from cerna.ledger.carbon.counting import level_of, reasons_not_to_count
+from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ZERO
-from cerna.ledger.carbon.timber import MEASURED_DRY_WOOD, Modules, Timber, modules_of
+from cerna.ledger.carbon.timber import MEASURED_DRY_WOOD, Emission, Modules, Timber, modules_of
 from cerna.ledger.carbon.working import Installed, Working, formula
 from cerna.ledger.events.types.timber import Installation
 
@@ -16,6 +18,45 @@ def install(working: Working, event: Installation, timber: Timber, _input_m3: De
     loss = event.lost_m3 / taken_m3
     is_board = bool(timber.products) and methodology.board_products.issuperset(timber.products)
     working.check_range("board_loss" if is_board else "solid_loss", "lost_m3", loss * 100)
+    per_m3 = (_of_declared if timber.declared else _of_traced)(working, event, timber)
+    if per_m3.stored is not None and working.explain:
+        numbers = (per_m3.stored, per_m3.emissions)
+        working.show("Net", per_m3.stored - per_m3.emissions, "§3.6", "{} − {} (A1–A5)", *numbers)
+    reasons = reasons_not_to_count(timber, event, methodology)
+    working.installed = Installed(event.project, event.volume_m3, per_m3, level_of(timber), reasons)
+    return timber
+
+
+def _of_declared(working: Working, event: Installation, timber: Timber) -> Modules:
+    """A BIS stands as declared. For an EPD, A4 and A5 are each the larger of the declared and the logged."""
+    batch, declared = modules_of(timber, working.methodology), timber.declared
+    assert declared and batch.declared
+    if declared.is_bis:
+        working.findings.append(Finding("covered_by_bis", "volume_m3"))
+        return batch
+    larger = "max({} declared, {} logged)"
+    if declared.a4:
+        working.show("A4", batch.a4, "§3.5.1", larger, declared.a4.total, timber.a4)
+    site, site_biogenic = _site_emissions(working, event)
+    lost_per_m3 = event.lost_m3 / event.volume_m3
+    logged = working.show(
+        "A5 with site loss",
+        site + batch.emissions * lost_per_m3,
+        "III.4.3",
+        "{} + {} (A1–A4) × {} m³ lost / {} m³",
+        *(site, batch.emissions, event.lost_m3, event.volume_m3),
+    )
+    biogenic, land_use = site_biogenic + batch.biogenic * lost_per_m3, batch.land_use * lost_per_m3
+    a5 = Emission(logged - biogenic - land_use, biogenic, land_use)
+    if declared.a5:
+        a5 = declared.a5 if declared.a5.total >= logged else a5
+        working.show("A5", a5.total, "§3.5.1", larger, declared.a5.total, logged)
+    return replace(batch, a5=a5.total, a5_biogenic=a5.biogenic, declared=replace(batch.declared, a5=a5))
+
+
+def _of_traced(working: Working, event: Installation, timber: Timber) -> Modules:
+    methodology, taken_m3 = working.methodology, event.consumed_m3()
+    loss = event.lost_m3 / taken_m3
     if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
         working.note_default("density_kg_m3", f"the species' dry density, {brief(timber.dry_wood_kg_m3)} kg/m³,")
 
@@ -30,13 +71,7 @@ def install(working: Working, event: Installation, timber: Timber, _input_m3: De
     if per_m3.stored is not None and timber.dry_wood_kg_m3 is not None and working.explain:
         carbon = working.factor("carbon_fraction")
         working.show("Stored", per_m3.stored, "§3.3", "44/12 × {} × {} kg/m³ dry wood", carbon, timber.dry_wood_kg_m3)
-        working.show(
-            "Net", per_m3.stored - per_m3.emissions, "§3.6", "{} − {} (A1–A5)", per_m3.stored, per_m3.emissions
-        )
-    level = None if gaps(timber) else "A"
-    reasons = reasons_not_to_count(timber, event, methodology)
-    working.installed = Installed(event.project, event.volume_m3, per_m3, level, reasons)
-    return timber
+    return per_m3
 
 
 def _site_emissions(working: Working, event: Installation) -> tuple[Decimal, Decimal]:

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
-from cerna.ledger.carbon.timber import DELIVERED, HAULED, MEASURED_DENSITY, Timber
+from cerna.ledger.carbon.timber import DELIVERED, HAULED, IN_DATE, MEASURED_DENSITY, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.types.timber import Delivery, Leg, Transport
 from cerna.ledger.problems import refusal
@@ -14,6 +14,8 @@ from cerna.ledger.problems import refusal
 
 @formula(Transport)
 def transport(working: Working, event: Transport, timber: Timber, volume_m3: Decimal) -> Timber:
+    if _covered_by_bis(working, timber):
+        return timber
     working.check_range("transport_distance", "distance_km", event.distance_km)
     if not timber.products:
         a2 = timber.a2_roundwood + _haul_roundwood(working, event, timber, volume_m3)
@@ -28,9 +30,20 @@ def delivery(working: Working, event: Delivery, timber: Timber, volume_m3: Decim
     if not timber.products:
         message = "The batch is still roundwood, and a delivery carries a product to the site."
         raise refusal("wrong_stage", message, "Log this leg as a transport, or log the processing first.", "type")
+    if _covered_by_bis(working, timber):
+        return replace(timber, traits=timber.traits | {DELIVERED})
+    if timber.declared and working.date > (timber.declared.valid_until or ""):
+        timber = replace(timber, traits=timber.traits - {IN_DATE})
     working.check_range("delivery_distance", "distance_km", event.distance_km)
     a4 = timber.a4 + _freight(working, event, timber, volume_m3, "A4 added")
     return replace(timber, a4=a4, traits=timber.traits | {DELIVERED})
+
+
+def _covered_by_bis(working: Working, timber: Timber) -> bool:
+    covered = timber.declared is not None and timber.declared.is_bis
+    if covered:
+        working.findings.append(Finding("covered_by_bis", "distance_km"))
+    return covered
 
 
 def _mode(working: Working, event: Leg) -> str:
