@@ -1,0 +1,48 @@
+"""Templates as responses, in the visitor's language."""
+
+from decimal import Decimal
+from functools import cache, partial
+from pathlib import Path
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from cerna.api.pages.language import language_of, remember_language, switch_links
+from cerna.ledger.events.codes import grouped
+from cerna.ledger.language.formatting import day, number
+from cerna.ledger.language.words import term, text
+
+_HERE = Path(__file__).parent
+
+
+@cache
+def templates(language: str) -> Environment:
+    """Names are looked for in `templates/`, then in this package, so that a sub-package can keep its own."""
+    environment = Environment(
+        loader=FileSystemLoader([_HERE / "templates", _HERE]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update(
+        number=lambda value, places=None: number(value, language, places),
+        day=partial(day, language=language),
+        term=lambda value, field: term(field, value, language),
+        grouped=grouped,
+        decimal=Decimal,
+    )
+    environment.globals.update(language=language, t=lambda key, /, **values: text(key, language, **values))
+    return environment
+
+
+def render(request: Request, template: str, /, *, status: int = 200, **context: object) -> HTMLResponse:
+    language = language_of(request)
+    shared = {"languages": switch_links(request), "path": request.url.path}
+    page = templates(language).get_template(template).render(shared | context)
+    headers = {"Content-Language": language, "Vary": "Accept, Accept-Language, Cookie", "Cache-Control": "no-cache"}
+    response = HTMLResponse(page, status, headers)
+    remember_language(request, response)
+    return response
