@@ -9,6 +9,7 @@ from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.timber import Conversion, Handling, Origin, TimberEvent, WholeBatch
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.declared_lots import claim_supplier_lot
 from cerna.ledger.replay.names import add_name, codes_named
 from cerna.ledger.replay.records import Batch, Party, Step
 
@@ -52,6 +53,7 @@ def claim_lot_name(act: Act, batch: Batch) -> None:
             message = f"There is already a lot {batch.lot} by {act.state.need(Party, batch.author).name}."
             raise refusal("lot_exists", message, "Give the new lot another name.", "lot")
     add_name(act.state, "lot", batch.lot, batch.key)
+    claim_supplier_lot(act.state, batch)
 
 
 def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:
