@@ -1,23 +1,52 @@
 """export."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from cerna.cli.app import Reader, Server, app
 
+FormatName = Literal["log", "epcis", "plots", "passport", "bundle", "stock", "events", "credits"]
+
 
 @app.command()
 def export(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder, or .zip, to write.")],
+    out: Annotated[Path, typer.Option(metavar="PATH", help="The file to write; for the log, a folder or .zip.")],
+    format_name: Annotated[
+        FormatName,
+        typer.Option(
+            "--format",
+            help="log: for an audit. epcis: EPCIS 2.0. plots: GeoJSON for EUDR. passport: a signed credential. "
+            "bundle: evidence, as .zip. stock, events, credits: .csv or .xlsx.",
+        ),
+    ] = "log",
+    project: Annotated[str | None, typer.Option(metavar="NAME", help="Only this project and its timber.")] = None,
+    lot: Annotated[str | None, typer.Option(metavar="NAME", help="Only this lot and its history.")] = None,
+    language: Annotated[
+        Literal["gl", "es", "en"],
+        typer.Option(help="A table's headers; gl and es write CSV as 1234,5 with semicolons."),
+    ] = "es",
     reader: Reader = None,
     server: Server = None,
 ) -> None:
-    """Write the whole log and its checkpoint, for an audit."""
+    """Write the log, EPCIS, plots, a passport, evidence or a table."""
     from cerna.cli.output import progress_bar, say
     from cerna.cli.session import connect
 
-    with connect(server, reader) as session, progress_bar("Exporting", session.about()["size"]) as advance:
-        session.export(out, advance)
-    say(f"Wrote {out}. Check it with: cerna audit {out} --key KEY")
+    if project is not None and lot is not None:
+        raise typer.BadParameter("give --project or --lot, not both", param_hint="--lot")
+    if format_name == "log":
+        if project is not None or lot is not None:
+            raise typer.BadParameter("the log is always whole; for a part of it use bundle", param_hint="--format")
+        with connect(server, reader) as session, progress_bar("Exporting", session.about()["size"]) as advance:
+            session.export(out, advance)
+    else:
+        from cerna.cli.exporting import export_name, warn_of_missing_plots, write_export_file
+
+        name = export_name(format_name, out, project, lot)
+        with connect(server, reader) as session:
+            write_export_file(session, name, out, project, lot, language)
+        if format_name == "plots":
+            warn_of_missing_plots(out)
+    say(f"Wrote {out}." + (f" Check it with: cerna audit {out} --key KEY" if format_name in ("log", "bundle") else ""))

@@ -1,0 +1,57 @@
+"""Every export by its file name: what it can cover, who may have it, and what writes it."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import IO, NamedTuple
+
+from cerna.ledger.exports.bundle import write_bundle
+from cerna.ledger.exports.credentials import MEDIA_TYPE as PASSPORT_TYPE
+from cerna.ledger.exports.epcis import write_epcis
+from cerna.ledger.exports.passport import write_passport
+from cerna.ledger.exports.scope import Scope
+from cerna.ledger.exports.tables import write_table
+from cerna.ledger.problems import refusal
+from cerna.ledger.views.search import takes_part
+
+_TABLE_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_TABLE_COVERS = {"stock": ("ledger",), "events": ("batch", "project", "ledger"), "credits": ("project", "ledger")}
+
+
+class Format(NamedTuple):
+    media_type: str
+    covers: tuple[str, ...]
+    write: Callable[[Scope, IO[bytes]], None]
+    filters_rows: bool = False  # so any party may ask for the ledger's, and gets its own rows
+
+
+FORMATS = {
+    "epcis.jsonld": Format("application/ld+json", ("batch", "project", "ledger"), write_epcis),
+    "passport.jwt": Format(PASSPORT_TYPE, ("batch",), write_passport),
+    "bundle.zip": Format("application/zip", ("batch", "project"), write_bundle),
+    **{
+        f"{name}.{suffix}": Format(media_type, covers, partial(write_table, name, suffix), filters_rows=True)
+        for name, covers in _TABLE_COVERS.items()
+        for suffix, media_type in _TABLE_TYPES.items()
+    },
+}
+
+
+def names_for(cover: str) -> list[str]:
+    return [name for name, each in FORMATS.items() if cover in each.covers]
+
+
+def export_to(file: IO[bytes], name: str, scope: Scope) -> None:
+    cover, party = "batch" if scope.batch else "project" if scope.project else "ledger", scope.reader.party
+    if name not in names_for(cover):
+        raise refusal("not_found", f"A {cover} has no such export.", f"Ask for: {', '.join(names_for(cover))}.")
+    if scope.batch is None and not scope.reader.sees_all:
+        if scope.project and not (party and takes_part(party, scope.project)):
+            message = "Only its promoter and installers, a verifier or the registry may export a project."
+            raise refusal("forbidden", message, "Sign as one of them.")
+        if scope.project is None and not (party and FORMATS[name].filters_rows):
+            message = "Only a verifier or the registry may export the whole ledger."
+            raise refusal("forbidden", message, "Sign as one of them, or ask for one lot or project.")
+    FORMATS[name].write(scope, file)

@@ -1,0 +1,123 @@
+"""Stock, events and credits as rows. A party that does not oversee the ledger gets only its own."""
+
+import datetime
+from collections.abc import Callable, Iterator, Mapping
+from decimal import Decimal
+from typing import IO, Any, NamedTuple
+
+from cerna.ledger.audit.bundle_replay import figures_of
+from cerna.ledger.events.catalogue import file_fields
+from cerna.ledger.events.codes import grouped
+from cerna.ledger.events.kinds import plain
+from cerna.ledger.exports.scope import Scope, every
+from cerna.ledger.exports.spreadsheets import Cell, write_csv, write_xlsx
+from cerna.ledger.language.words import term, text
+from cerna.ledger.replay.records import Batch, Project, Step
+from cerna.ledger.views.batches import batch_summary
+from cerna.ledger.views.projects import project_summary
+
+Row = Mapping[str, Cell]
+
+_EVENT_QUANTITIES = ("volume_m3", "lost_m3", "mass_t", "distance_km", "fuel_l", "electricity_kwh")
+_EVENT_TEXTS = ("species", "certificate", "due_diligence", "note")
+_EVENT_COLUMNS = (
+    *("entry", "date", "type", "ref", "lot", "code", "from", "author", "to", "project", "product", "input_m3"),
+    *(*_EVENT_QUANTITIES, *_EVENT_TEXTS, "other", "corrected_by"),
+)
+_PROJECT_TONNES = ("stored_t", "emissions_t", "net_t", "pool_t")
+
+
+def _number(value: Any) -> Decimal | None:
+    return None if value is None else Decimal(value)
+
+
+def _only_party(scope: Scope) -> str | None:
+    return scope.reader.party.key if scope.reader.party and not scope.reader.sees_all else None
+
+
+def _stock(scope: Scope) -> Iterator[Row]:
+    for batch in every(scope.state, Batch, _only_party(scope)):
+        if batch.left_m3:
+            summary, figures = batch_summary(scope.state, batch), figures_of(scope.state, batch)
+            yield {
+                "lot": batch.lot,
+                "code": grouped(batch.key),
+                "holder": summary["holder"],
+                "author": summary["author"],
+                "product": " + ".join(term("product", name, scope.language) for name in summary["products"]),
+                "species": " + ".join(species["name"] for species in summary["species"]),
+                "left_m3": batch.left_m3,
+                "changed": datetime.date.fromisoformat(batch.shaped_on),
+                "stored": _number(figures["stored"]),
+                "emissions": _number(figures["emissions"]),
+                "url": scope.batch_url(batch.key),
+            }
+
+
+def _event(scope: Scope, step: Step) -> Row:
+    state, data = scope.state, step.data
+    mark = "." if scope.language == "en" else ","
+    sources = [f"{state.need(Batch, take.batch).lot}:{plain(take.volume_m3).replace('.', mark)}" for take in step.takes]
+    shown = {"batch", *_EVENT_COLUMNS, *file_fields(step.type)}
+    return {
+        "entry": step.index,
+        "date": datetime.date.fromisoformat(step.date),
+        "type": term("type", step.type, scope.language),
+        "lot": state.need(Batch, step.batch).lot,
+        "code": grouped(step.batch),
+        "from": " + ".join(sources) if step.creates and sources else None,
+        "author": scope.party_name(step.author),
+        "to": scope.party_name(data["to"]) if "to" in data else None,
+        "project": state.need(Project, data["project"]).name if "project" in data else None,
+        "product": term("product", data["product"], scope.language) if "product" in data else None,
+        "input_m3": sum([take.volume_m3 for take in step.takes], Decimal(0)) if step.takes else None,
+        **{name: _number(data.get(name)) for name in _EVENT_QUANTITIES},
+        **{name: data.get(name) for name in ("ref", *_EVENT_TEXTS)},
+        "other": " | ".join(f"{name}: {value}" for name, value in data.items() if name not in shown) or None,
+        "corrected_by": max(step.corrections, default=None),
+    }
+
+
+def _events(scope: Scope) -> Iterator[Row]:
+    """As they stand after corrections, so that a column can be summed."""
+    if scope.subject:
+        steps = iter(scope.shaping if scope.project else scope.steps)
+    else:
+        party = _only_party(scope)
+        steps = (
+            step
+            for step in every(scope.state, Step)
+            if party is None or party in (step.author, step.holder, step.data.get("to"))
+        )
+    return (_event(scope, step) for step in steps if not step.voided)
+
+
+def _credits(scope: Scope) -> Iterator[Row]:
+    for project in [scope.project] if scope.project else every(scope.state, Project, _only_party(scope)):
+        summary: dict[str, Any] = dict(project_summary(scope.state, project))
+        yield summary | {"code": grouped(project.key)} | {name: Decimal(summary[name]) for name in _PROJECT_TONNES}
+
+
+class _Table(NamedTuple):
+    rows: Callable[[Scope], Iterator[Row]]
+    columns: tuple[str, ...]
+
+
+TABLES = {
+    "stock": _Table(
+        _stock,
+        ("lot", "code", "holder", "author", "product", "species", "left_m3", "changed", "stored", "emissions", "url"),
+    ),
+    "events": _Table(_events, _EVENT_COLUMNS),
+    "credits": _Table(_credits, ("project", "code", "promoter", *_PROJECT_TONNES, "credits", "issued", "standing")),
+}
+
+
+def write_table(name: str, suffix: str, scope: Scope, file: IO[bytes]) -> None:
+    table = TABLES[name]
+    headers = [text(f"exports.column.{column}", scope.language) for column in table.columns]
+    rows = ([row.get(column) for column in table.columns] for row in table.rows(scope))
+    if suffix == "csv":
+        write_csv(file, headers, rows, scope.language)
+    else:
+        write_xlsx(file, text(f"exports.table.{name}", scope.language), headers, rows)

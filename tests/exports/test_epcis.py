@@ -1,0 +1,105 @@
+import json
+from collections import Counter
+
+import pytest
+
+from tests.carbon.declared_rows import bis
+from tests.support.rows import chain, delivery, disposal, harvest, installation, processing, regroup, transport
+
+
+@pytest.fixture
+def epcis(exported, conforms):
+    def read(*options):
+        document = json.loads(exported("epcis", "events.jsonld", *options).read_bytes())
+        return conforms(document, "epcis/EPCIS-JSON-Schema.json")["epcisBody"]["eventList"]
+
+    return read
+
+
+def kinds(events):
+    return [(event.get("action", "TRANSFORM"), event["bizStep"]) for event in events]
+
+
+def test_a_batchs_history_in_the_standards_words(world, epcis):
+    world.add(chain() + chain("OTHER"))
+    events = epcis("--lot", "P")
+    assert kinds(events) == [
+        ("ADD", "commissioning"),
+        ("OBSERVE", "transporting"),
+        ("TRANSFORM", "urn:cerna:step:drying"),
+        ("OBSERVE", "transporting"),
+        ("OBSERVE", "installing"),
+        ("DELETE", "decommissioning"),
+    ]
+    url = f"http://127.0.0.1:8000/b/{world.batch('P')['code']}"
+    assert events[0]["quantityList"] == [{"epcClass": url, "quantity": 100, "uom": "MTQ"}]
+    assert [event["quantityList"][0]["quantity"] for event in events[3:]] == [50, 47.5, 2.5]
+    assert events[0]["cerna:data"]["cerna:species"] == "Pinus pinaster"
+    assert [events[0]["eventTime"], events[-1]["eventTime"]] == [
+        "2025-03-03T12:00:00+01:00",
+        "2025-06-23T12:00:00+02:00",
+    ]
+    assert [events[0]["eventTimeZoneOffset"], events[-1]["eventTimeZoneOffset"]] == ["+01:00", "+02:00"]
+
+
+def test_every_entry_is_there_and_the_quantities_add_up_to_the_stock(world, epcis):
+    world.add(
+        [
+            harvest("A"),
+            harvest("B"),
+            bis(lot="BOUGHT", volume_m3=7),
+            transport("LOAD", "A:30"),
+            regroup("MIX", "LOAD + B:20"),
+        ]
+    )
+    world.add([processing("BOARDS", "MIX:40", volume_m3=24), disposal("SPOILT", "A:5", volume_m3=3)])
+    world.add([{"type": "crate_run", "date": "2025-05-01", "lot": "CRATES", "from": "BOARDS:4", "crates": 900}])
+    world.add([installation("BOARDS", volume_m3=9, lost_m3=1)])
+    (leg,) = world.add([delivery("BOARDS", to="buyer")])
+    world.add([{"type": "receipt", "date": "2025-05-20", "entry": leg}], "buyer")
+    world.verify(result="non_conforming")
+    events, stock = epcis(), Counter()
+    assert {event["cerna:entry"] for event in events} == set(range(world.size))
+    assert len({event["eventID"] for event in events}) == len(events)
+    for event in events:
+        own = {"ADD": 1, "DELETE": -1}.get(event.get("action"), -(event["bizStep"] == "installing"))
+        for name, sign in (("quantityList", own), ("inputQuantityList", -1), ("outputQuantityList", 1)):
+            for amount in event.get(name, ()):
+                stock[amount["epcClass"][-16:], amount.get("uom")] += sign * amount.get("quantity", 0)
+    left = {"A": 65, "B": 80, "MIX": 10, "BOARDS": 10, "SPOILT": 2, "BOUGHT": 7}
+    assert {key: amount for key, amount in stock.items() if amount} == {
+        (world.batch("CRATES")["code"], None): 900,
+        **{(world.batch(lot)["code"], "MTQ"): volume_m3 for lot, volume_m3 in left.items()},
+    }
+    shipping, receiving, inspecting = events[-3:]
+    assert kinds(events[-3:]) == [("OBSERVE", "shipping"), ("OBSERVE", "receiving"), ("OBSERVE", "inspecting")]
+    assert shipping["destinationList"] == receiving["destinationList"]
+    assert shipping["destinationList"][0]["destination"].endswith(world.code("buyer"))
+    assert inspecting["disposition"] == "non_conformant"
+
+
+def test_a_correction_repeats_the_wrong_event_with_an_error_declaration(world, epcis):
+    _, leg, spoiled = world.add([harvest("A"), transport("A"), disposal("A")])
+    world.correct(leg, action="replace", distance_km=45)
+    world.correct(leg, action="replace", distance_km=50)
+    world.correct(spoiled, action="void")
+    _, first, disposed, first_again, second, second_again, third, disposed_again = epcis("--lot", "A")
+
+    def declared(original, repeated):
+        declaration = repeated.pop("errorDeclaration")
+        assert repeated | {"recordTime": ""} == original | {"recordTime": ""}
+        return declaration["reason"], declaration.get("correctiveEventIDs")
+
+    assert declared(first, first_again) == ("incorrect_data", [second["eventID"]])
+    assert declared(second, second_again) == ("incorrect_data", [third["eventID"]])
+    assert declared(disposed, disposed_again) == ("did_not_occur", None)
+    assert [event["cerna:data"]["cerna:distance_km"] for event in (first, second, third)] == ["40", "45", "50"]
+
+
+def test_a_project_has_its_own_timber_and_its_voided_installations(world, epcis):
+    world.add(chain() + chain("OTHER", installation={"project": "PAZO"}))
+    world.correct(world.add(chain("WRONG"))[-1], action="void")
+    events = epcis("--project", "ESCOLA")
+    assert world.batch("OTHER")["code"] not in json.dumps(events)
+    assert [event["errorDeclaration"]["reason"] for event in events[-2:]] == ["did_not_occur"] * 2
+    assert kinds(events).count(("ADD", "commissioning")) == 1
