@@ -34,6 +34,15 @@ MESSAGES = {
     "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
 }
 
+# Where a default came from, which a `default_used` finding names in `expected`.
+BASES = {
+    "cautious_end": "{field} was not given, so {value}, the cautious end of the range, was used.",
+    "measured_density": "{field} was not given, so the measured density, {value}, was used.",
+    "default_density": "{field} was not given, so the default density, {value}, was used.",
+    "species_density": "{field} was not given, so the species' dry density, {value}, was used.",
+    "earlier_density": "{field} was not given, so the earlier dry density was used.",
+}
+
 
 class Finding(Struct, frozen=True, array_like=True, gc=False):
     """Serious when it errs towards more credits: such a finding needs evidence before credits are issued."""
@@ -48,7 +57,8 @@ class Finding(Struct, frozen=True, array_like=True, gc=False):
     def message(self) -> str:
         if self.code == "reading":
             return READINGS[self.field]
-        return MESSAGES[self.code].format(field=self.field, value=self.value, expected=self.expected)
+        template = BASES[self.expected] if self.code == "default_used" and self.expected else MESSAGES[self.code]
+        return template.format(field=self.field, value=self.value, expected=self.expected)
 
 
 def brief(number: Decimal) -> str:

@@ -64,7 +64,9 @@ class Methodology(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
     factors: dict[str, Factor]
     ranges: dict[str, Range]
     species: dict[str, Species]
+    other_factors: dict[str, Factor]
     version: str = ""
+    other_reading: str | None = None  # set only by `under_other_reading`, never for credits
 
     @cached_property
     def _species_names(self) -> dict[str, str]:

@@ -49,7 +49,7 @@ class Working:
         factor = self.methodology.factors[name]
         if stated is None:
             if factor.lowest is not None:
-                self.note_default(field, f"{factor.value}, the cautious end of the range,")
+                self.note_default(field, str(factor.value), "cautious_end")
             return self.factor(name)
         lowest = factor.value if factor.lowest is None else factor.lowest
         if not lowest <= stated <= factor.value:
@@ -60,8 +60,8 @@ class Working:
         self.findings.append(Finding("stated_factor", field, stated < factor.value, str(stated), str(factor.value)))
         return stated
 
-    def note_default(self, field: str, value: str) -> None:
-        self.findings.append(Finding("default_used", field, False, value))
+    def note_default(self, field: str, value: str, basis: str = "") -> None:
+        self.findings.append(Finding("default_used", field, False, value, basis))
 
     def note_reading(self, reading: str) -> None:
         self.findings.append(Finding("reading", reading))

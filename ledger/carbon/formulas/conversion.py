@@ -35,6 +35,8 @@ def convert(working: Working, event: Conversion, timber: Timber, input_m3: Decim
                     f"{figure} carried", carried * scale, "mass balance", "{} × {} m³ in / {} m³ out", *numbers
                 )
     fossil, biogenic = _emissions_per_m3(working, event, timber.allocation)
+    if working.methodology.other_reading == "per_m3_felled":
+        timber = replace(timber, a1=timber.a1 * scale, a2_roundwood=timber.a2_roundwood * scale)
     felled = timber.felled_dry_wood_kg_m3
     timber = replace(
         timber,
@@ -119,8 +121,11 @@ def _emissions_per_m3(working: Working, event: Conversion, allocation: Decimal) 
         if event.heat_kwh:
             working.note_reading("biomass_kwh")
         working.check_range("biomass_heat", field, heat_mj / output_m3)
-        biogenic = added("biomass, biogenic", heat_mj, "MJ", working.factor("heat.biomass_biogenic"), "III.3.2")
-        fossil += added("biomass, fossil", heat_mj, "MJ", working.factor("heat.biomass_fossil"), "III.3.2")
+        heat, unit, suffix = heat_mj, "MJ", ""
+        if event.heat_kwh and working.methodology.other_reading == "biomass_kwh":
+            heat, unit, suffix = event.heat_kwh, "kWh", "_kwh"
+        biogenic = added("biomass, biogenic", heat, unit, working.factor(f"heat.biomass_biogenic{suffix}"), "III.3.2")
+        fossil += added("biomass, fossil", heat, unit, working.factor(f"heat.biomass_fossil{suffix}"), "III.3.2")
     else:
         heat_kwh = event.heat_kwh or heat_mj / MJ_PER_KWH
         working.check_range("fossil_heat", field, heat_kwh / output_m3)
@@ -148,7 +153,7 @@ def _weigh(working: Working, event: Conversion, timber: Timber) -> Timber:
         return timber
     timber = replace(timber, density_kg_m3=density, traits=timber.traits | {MEASURED_DENSITY})
     if moisture_pct is None:
-        working.note_default("moisture_pct", "the earlier dry density")
+        working.note_default("moisture_pct", "", "earlier_density")
         return timber
     dry_wood = working.show(
         "Dry wood",

@@ -106,8 +106,8 @@ def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal) 
 def _freight(working: Working, event: Leg, timber: Timber, volume_m3: Decimal, figure: str) -> Decimal:
     if event.mass_t is None:
         load = timber.density_kg_m3 / 1000
-        basis = "the measured density" if MEASURED_DENSITY in timber.traits else "the default density"
-        working.note_default("mass_t", f"{basis}, {brief(load)} t/m³,")
+        basis = "measured_density" if MEASURED_DENSITY in timber.traits else "default_density"
+        working.note_default("mass_t", f"{brief(load)} t/m³", basis)
     else:
         load = event.mass_t / volume_m3
         working.check_range("product_load", "mass_t", load)

@@ -1,0 +1,38 @@
+"""The calculation, open to checking: factor sets for anyone, and a project's workings for those who may read it."""
+
+from fastapi import APIRouter
+
+from cerna.api.requests import Caller, TheLedger, by_code
+from cerna.api.routes.projects import readable
+from cerna.ledger.carbon.methodology import methodology_versions
+from cerna.ledger.problems import refusal
+from cerna.ledger.replay.records import Project
+from cerna.ledger.views.methodologies import (
+    MethodologySummary,
+    MethodologyView,
+    methodology_summary,
+    methodology_view,
+)
+from cerna.ledger.views.sensitivity import Sensitivity, sensitivity_view
+
+router = APIRouter(tags=["calculation"])
+
+
+@router.get("/methodologies")
+def list_methodologies() -> list[MethodologySummary]:
+    return [methodology_summary(version) for version in methodology_versions()]
+
+
+@router.get("/methodologies/{version}")
+def read_methodology(version: str) -> MethodologyView:
+    """Every factor, range and species value, with its source."""
+    if version not in methodology_versions():
+        raise refusal("not_found", "This release has no such methodology.", "/methodologies lists them.", "version")
+    return methodology_view(version)
+
+
+@router.get("/projects/{code}/sensitivity")
+def read_sensitivity(ledger: TheLedger, caller: Caller, code: str) -> Sensitivity:
+    """The credits under each other reading of the methodology's contradictions."""
+    with ledger.read() as snapshot:
+        return sensitivity_view(snapshot.state, readable(by_code(snapshot.state, Project, code), caller))
