@@ -1,131 +1,195 @@
-"""The append path: check each statement, replay it, and write entries, records and checkpoint in one transaction."""
+"""The append path: replay each call's statements, then write entries, records and checkpoint in one transaction."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from sqlalchemy import insert, select
+from sqlalchemy import Connection
 
 from cerna.ledger.events.catalogue import named_attachments
-from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, SALT_BYTES, Attachment
 from cerna.ledger.log.canonical import to_base64
-from cerna.ledger.log.checkpoint import Checkpoint, VerifierKey, sign_checkpoint
+from cerna.ledger.log.checkpoint import Checkpoint, sign_checkpoint
 from cerna.ledger.log.entry import encode_entry, read_entry
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.merkle import Frontier, leaf_hash
-from cerna.ledger.log.statement import Signed, Statement, open_statement
+from cerna.ledger.log.statement import Signed, Statement
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.engine import apply_statement
-from cerna.ledger.replay.records import Key
-from cerna.ledger.store.record_table import RecordTable, chunks
+from cerna.ledger.replay.handlers.trust import Erased
+from cerna.ledger.replay.records import SETTINGS_KEY, Key, Settings
+from cerna.ledger.replay.state import R, State
+from cerna.ledger.store.attachment_changes import AttachmentChanges
+from cerna.ledger.store.database import DATABASE_ERRORS
+from cerna.ledger.store.group_commit import Call, Outcome
+from cerna.ledger.store.prefetch import prefetch
+from cerna.ledger.store.record_table import LAYOUT_FACT, RecordTable, records_layout
 from cerna.ledger.store.snapshot import Snapshot
-from cerna.ledger.store.tables import attachments, checkpoints, entries
+from cerna.ledger.store.sql import INSERT_CHECKPOINT, INSERT_ENTRY, Row, write_rows
 from cerna.ledger.views.receipts import Receipt
 
-Progress = Callable[[int], None]
+MAX_CACHED_ITEMS = 50_000  # of records, and of leaf hashes
+
+_HEAD = (
+    "SELECT (SELECT note FROM checkpoints ORDER BY size DESC LIMIT 1), "
+    f"(SELECT value FROM facts WHERE name = '{LAYOUT_FACT}')"
+)
 
 
-def open_all(submitted: Sequence[Signed]) -> list[Statement | RefusedError]:
-    """Checks signatures. It needs no lock, so it runs before one is taken."""
-    opened: list[Statement | RefusedError] = []
-    for signed in submitted:
-        try:
-            opened.append(open_statement(signed))
-        except RefusedError as error:
-            opened.append(error)
-    return opened
+@dataclass(slots=True)
+class Tip:
+    """The end of the log, and what is already known of it. It is kept from one commit to the next."""
+
+    note: str
+    frontier: Frontier
+    recorded: str = ""
+    state: State = field(default_factory=State)
+    hashes: dict[int, str] = field(default_factory=dict)  # index → base64 leaf hash
+
+    @classmethod
+    def read(cls, connection: Connection, kept: "Tip | None") -> "Tip":
+        note, layout = connection.exec_driver_sql(_HEAD).one()
+        if layout != records_layout():
+            message = "Another release of Cerna has opened this ledger since this process did."
+            raise refusal("other_release", message, "Run one release everywhere, and restart this one.", retry=True)
+        # The note, not the size: after a failover, another history can be just as long.
+        if kept and kept.note == note:
+            return kept
+        snapshot = Snapshot(connection)
+        tip = cls(note or "", Frontier.read(snapshot.size, snapshot.read_nodes))
+        for leaf in snapshot.leaves_at([snapshot.size - 1]).values():
+            tip.recorded, tip.hashes[snapshot.size - 1] = read_entry(leaf).recorded, to_base64(leaf_hash(leaf))
+        return tip
+
+    def trim(self) -> None:
+        if len(self.state) > MAX_CACHED_ITEMS:
+            self.state.forget()
+        if len(self.hashes) > MAX_CACHED_ITEMS:
+            self.hashes.clear()
+
+
+class _Beneath:
+    """Lets one state be the source of another, which can then be dropped without a trace."""
+
+    def __init__(self, state: State) -> None:
+        self.state, self.scan = state, state.scan
+
+    def load(self, record_type: type[R], keys: Sequence[str]) -> Mapping[str, R]:
+        if len(keys) > 1:
+            self.state.prefetch(record_type, keys)
+        return {key: record for key in keys if (record := self.state.get(record_type, key))}
 
 
 class Appender:
-    """Adds statements to a snapshot that holds the write lock. Nothing reaches the tables until `write`."""
+    """Adds calls under the write lock, each whole or not at all. Nothing reaches the tables until `write`."""
 
-    def __init__(self, snapshot: Snapshot, now: str, files: Sequence[Attachment]) -> None:
-        self.snapshot, self.state = snapshot, snapshot.state
-        self.frontier = Frontier.read(snapshot.size, snapshot.read_nodes)
-        self.recorded, self.previous = now, ""
-        for leaf in snapshot.leaves(max(0, snapshot.size - 1)):
-            # A clock that steps back must not make the log's time do so.
-            self.recorded, self.previous = max(now, read_entry(leaf).recorded), to_base64(leaf_hash(leaf))
-        self.files = {file.digest: file for file in files}
-        self.hashes: dict[int, str] = {}
-        self.known: dict[tuple[str, str], int] = {}
-        self.entry_rows: list[dict[str, Any]] = []
-        self.file_rows: dict[str, dict[str, Any]] = {}
+    def __init__(
+        self,
+        connection: Connection,
+        tip: Tip,
+        now: str,
+        calls: Sequence[Call],
+        key_for: Callable[[Settings], SigningKey],
+    ) -> None:
+        self.tip, self.snapshot, self._key_for = tip, Snapshot(connection, tip.state), key_for
+        self._recorded = max(now, tip.recorded)  # a clock that steps back must not make the log's time do so
+        self._first_index, self._beneath = tip.frontier.size, _Beneath(tip.state)
+        self._rows: list[Row] = []
+        self._key: SigningKey | None = None
+        statements = [each for call in calls for each in call.opened if isinstance(each, Statement)]
+        digests = [digest for call in calls for digest in call.files]
+        self._indices = self.snapshot.find_statements([statement.id for statement in statements])
+        self._load_hashes(prefetch(tip.state, statements))
+        tip.state.prefetch(Erased, digests)
+        self.attachments = AttachmentChanges(connection, digests)
 
-    def add_all(
-        self, submitted: Sequence[Signed], opened: Sequence[Statement | RefusedError], progress: Progress | None
-    ) -> list[Receipt]:
+    def add(self, call: Call) -> Outcome:
+        """A call that fails leaves the others, and what is cached, as they were."""
+        tip, state, rows_before = self.tip, State(self._beneath), len(self._rows)
+        frontier_before = Frontier(tip.frontier.size, tip.frontier.hashes)
+        try:
+            receipts = self._add_all(state, call)
+            if len(self._rows) > rows_before:
+                self._key = self._key_for(state.need(Settings, SETTINGS_KEY))
+        except DATABASE_ERRORS:
+            raise
+        except Exception as error:
+            for index, party, statement_id, *_ in self._rows[rows_before:]:
+                del self._indices[party, statement_id], tip.hashes[index]
+            del self._rows[rows_before:]
+            tip.frontier = frontier_before
+            self.attachments.discard()
+            return error
+        for record in state.take_changes():
+            tip.state.put(record)
+        tip.state.accept()
+        self.attachments.accept()
+        return receipts
+
+    def _add_all(self, state: State, call: Call) -> list[Receipt]:
         """Refuses with the problems of every bad statement, numbered from 1 as rows."""
-        self.known = self.snapshot.find_statements([each.id for each in opened if isinstance(each, Statement)])
         receipts: list[Receipt] = []
         problems: list[Problem] = []
-        for row, (signed, statement) in enumerate(zip(submitted, opened, strict=True), 1):
+        for row, (signed, statement) in enumerate(zip(call.submitted, call.opened, strict=True), 1):
             try:
                 if isinstance(statement, RefusedError):
                     raise statement
-                receipts.append(self._add(signed, statement))
+                receipts.append(self._add_one(state, call, signed, statement))
             except RefusedError as error:
                 problems += error.at(row=row).problems
-            if progress:
-                progress(1)
+            if call.progress:
+                call.progress(1)
         if problems:
             raise RefusedError(problems)
         return receipts
 
-    def _add(self, signed: Signed, statement: Statement) -> Receipt:
-        key = self.state.get(Key, statement.key)
-        if key and (index := self.known.get((key.party, statement.id))) is not None:
+    def _add_one(self, state: State, call: Call, signed: Signed, statement: Statement) -> Receipt:
+        key = state.get(Key, statement.key)
+        if key and (index := self._indices.get((key.party, statement.id))) is not None:
             return self._first_receipt(signed, statement, index)
-        index = self.frontier.size
-        act = apply_statement(self.state, statement, index, self.recorded)
-        for field, digest in named_attachments(statement.type, statement.data):
-            self._keep_attachment(field, digest, act.author.key, index)
-        chains = {code: "" if last is None else self._hash_at(last) for code, last in act.chains.items()}
-        leaf = encode_entry(signed, index, self.recorded, self.previous, chains)
+        index = self.tip.frontier.size
+        act = apply_statement(state, statement, index, self._recorded)
+        # The entry comes before the checks below, so that later rows of a refused call find every entry they expect.
+        chains = {code: self._hash_at(last) for code, last in act.chains.items()}
+        leaf = encode_entry(signed, index, self._recorded, self._hash_at(index - 1), chains)
         hashed = leaf_hash(leaf)
-        self.previous = self.hashes[index] = to_base64(hashed)
-        self.known[act.author.key, statement.id] = index
-        row = {"position": index, "party": act.author.key, "statement_id": statement.id, "leaf": leaf}
-        self.entry_rows.append({**row, "hashes": self.frontier.add(hashed)})
-        return Receipt(statement.id, index, self.recorded, self.previous, False, tuple(act.findings))
+        link = self.tip.hashes[index] = to_base64(hashed)
+        self._indices[act.author.key, statement.id] = index
+        self._rows.append((index, act.author.key, statement.id, self.tip.frontier.add(hashed), leaf))
+        if act.pinned and self._hash_at(act.pinned[0]) != act.pinned[1]:
+            message = "The handover was signed after another history."
+            raise refusal("stale_handover", message, "Run `cerna rotate-key` again.", "after_hash")
+        for name, digest in named_attachments(statement.type, statement.data):
+            self.attachments.keep(act, name, digest, call.files)
+        for digest in act.erased:
+            self.attachments.erase(act, digest)
+        return Receipt(statement.id, index, self._recorded, link, False, tuple(act.findings))
 
     def _first_receipt(self, signed: Signed, statement: Statement, index: int) -> Receipt:
-        unwritten = index - self.snapshot.size
-        leaf = self.entry_rows[unwritten]["leaf"] if unwritten >= 0 else self.snapshot.leaves_at([index])[index]
+        unwritten = index - self._first_index
+        leaf = self._rows[unwritten][-1] if unwritten >= 0 else self.snapshot.leaves_at([index])[index]
         entry = read_entry(leaf)
         if entry.signed.statement != signed.statement:
             message = f"Entry {index} already has this id, with other content."
             raise refusal("id_reused", message, "Give a new event a new id, or correct that entry.", "id")
         return Receipt(statement.id, index, entry.recorded, to_base64(leaf_hash(leaf)), repeated=True)
 
-    def _hash_at(self, index: int) -> str:
-        if index not in self.hashes:
-            self.hashes[index] = to_base64(self.snapshot.read_nodes([(0, index)])[0, index])
-        return self.hashes[index]
+    def _load_hashes(self, indices: Iterable[int]) -> None:
+        nodes = self.snapshot.read_nodes([(0, index) for index in indices if index not in self.tip.hashes])
+        self.tip.hashes.update((index, to_base64(hashed)) for (_, index), hashed in nodes.items())
 
-    def _keep_attachment(self, field: str, digest: str, party: str, index: int) -> None:
-        stored = select(attachments.c.entry).where(attachments.c.digest == digest)
-        if digest in self.file_rows or self.snapshot.connection.scalar(stored) is not None:
-            return
-        file = self.files.get(digest)
-        if file is None:
-            message = f"The attachment {digest[:12]}… was not sent."
-            raise refusal("missing_attachment", message, "Send it with the statement.", field)
-        if len(file.content) > MAX_ATTACHMENT_BYTES or len(file.salt) != SALT_BYTES:
-            message = f"{file.name} is over {MAX_ATTACHMENT_BYTES >> 20} MiB, or its salt is not {SALT_BYTES} bytes."
-            raise refusal("too_large", message, "Send a smaller file.", field)
-        about = {"digest": digest, "party": party, "entry": index, "field": field}
-        self.file_rows[digest] = {**about, "name": file.name, "salt": file.salt, "content": file.content}
+    def _hash_at(self, index: int | None) -> str:
+        if index is None or index < 0:
+            return ""
+        if index not in self.tip.hashes:
+            self._load_hashes([index])
+        return self.tip.hashes[index]
 
-    def write(self, ledger_key: SigningKey) -> None:
-        if not self.entry_rows:
+    def write(self) -> None:
+        if self._key is None:
             return
-        connection, settings = self.snapshot.connection, self.snapshot.settings
-        if str(VerifierKey(settings.origin, ledger_key.public_bytes)) != settings.ledger_key:
-            raise refusal("wrong_ledger_key", "This home's key is not this ledger's.", "Restore the right key file.")
-        for some in chunks(self.entry_rows, 10_000):
-            connection.execute(insert(entries), some)
-        if self.file_rows:
-            connection.execute(insert(attachments), list(self.file_rows.values()))
-        RecordTable(connection).save(self.state.take_changes())
-        note = sign_checkpoint(Checkpoint(settings.origin, self.frontier.size, self.frontier.root()), ledger_key)
-        connection.execute(insert(checkpoints), {"size": self.frontier.size, "note": note})
+        connection, tip = self.snapshot.connection, self.tip
+        write_rows(connection, INSERT_ENTRY, self._rows)
+        self.attachments.write()
+        RecordTable(connection).save(tip.state.take_changes())
+        checkpoint = Checkpoint(self.snapshot.settings.origin, tip.frontier.size, tip.frontier.root())
+        tip.note, tip.recorded = sign_checkpoint(checkpoint, self._key), self._recorded
+        write_rows(connection, INSERT_CHECKPOINT, [(checkpoint.size, tip.note)])

@@ -1,56 +1,66 @@
 """Connections and transactions. A commit returns only once it is on disk."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
 
-from sqlalchemy import Connection, create_engine, event, exc, inspect, make_url, text
+from sqlalchemy import Connection, exc, inspect, text
 
 from cerna.ledger.problems import refusal
+from cerna.ledger.store.engines import LOCK_WAIT_S, backend_for
 
-SCHEMA_REVISION = "0001"
-LOCK_WAIT_S = 60  # longer than a large import holds the write lock
-
-
-def _configure_sqlite(connection: Any, _record: object) -> None:
-    connection.isolation_level = None  # transactions are begun below, where their kind is known
-    connection.execute("PRAGMA journal_mode = WAL")
-    connection.execute("PRAGMA synchronous = FULL")
+SCHEMA_REVISION = "0002"
+DATABASE_ERRORS = (exc.DBAPIError, exc.TimeoutError)
 
 
 class Database:
     def __init__(self, url: str) -> None:
+        self.engine, self._begin_reading, self._begin_writing = backend_for(url)
+
+    @contextmanager
+    def _connected(self) -> Iterator[Connection]:
         try:
-            backend = make_url(url).get_backend_name()
-        except exc.ArgumentError:
-            backend = ""
-        if backend != "sqlite":
-            raise refusal("bad_database", "The database URL is not SQLite's.", "Use sqlite:///path/to/file.")
-        self.engine = create_engine(url, connect_args={"timeout": LOCK_WAIT_S}, max_overflow=-1)
-        event.listen(self.engine, "connect", _configure_sqlite)
+            with self.engine.connect() as connection:
+                yield connection
+        except DATABASE_ERRORS as error:
+            # Only the first line: PostgreSQL's further ones can quote a row.
+            cause = str(getattr(error, "orig", "every connection is busy")).partition("\n")[0].rstrip(".")
+            remedy = (
+                "Check that it is running, and its disk and permissions; then try again. A repeat never writes twice."
+            )
+            raise refusal("database_unavailable", f"The database failed: {cause}.", remedy, retry=True) from error
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[Connection]:
-        try:
-            with self.engine.begin() as connection:
+        with self._connected() as connection:
+            try:
                 connection.exec_driver_sql(begin)
-                yield connection
-        except exc.DatabaseError as error:
-            remedy = "Check its disk and permissions, then try again; a repeat never writes twice."
-            raise refusal("database_unavailable", f"The database failed: {error.orig}.", remedy, retry=True) from error
+            except exc.DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+                connection.rollback()  # the server restarted while this connection lay in the pool
+                connection.exec_driver_sql(begin)
+            yield connection
+            connection.commit()
 
-    @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def reading(self) -> AbstractContextManager[Connection]:
         """Every query inside sees the same moment."""
-        with self._transaction("BEGIN") as connection:
-            yield connection
+        return self._transaction(self._begin_reading)
 
-    @contextmanager
-    def writing(self) -> Iterator[Connection]:
+    def writing(self) -> AbstractContextManager[Connection]:
         """Holds the ledger's one write lock, across processes."""
-        with self._transaction("BEGIN IMMEDIATE") as connection:
-            yield connection
+        return self._transaction(self._begin_writing)
+
+    def scrub(self, wait_ms: int) -> bool:
+        """Empties SQLite's write-ahead log, which still holds deleted bytes. False if a reader was in the way."""
+        if self.engine.name != "sqlite":
+            return True
+        with self._connected() as connection:
+            connection.exec_driver_sql(f"PRAGMA busy_timeout = {wait_ms}")
+            try:
+                return not connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").one()[0]
+            finally:
+                connection.exec_driver_sql(f"PRAGMA busy_timeout = {LOCK_WAIT_S * 1000}")
 
     def migrate(self) -> None:
         with self.reading() as connection:

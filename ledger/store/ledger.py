@@ -1,24 +1,33 @@
 """A stored ledger: append to it, read it, rebuild it."""
 
 import datetime
-import threading
+import logging
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from cerna.ledger.log.attachment import Attachment
+from cerna.ledger.log.checkpoint import CheckpointError, VerifierKey
 from cerna.ledger.log.entry import TIME_FORMAT
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import Signed
-from cerna.ledger.replay.state import State
-from cerna.ledger.store.append import Appender, Progress, open_all
+from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.replay.records import Settings
+from cerna.ledger.store.append import Appender, Tip
 from cerna.ledger.store.database import Database
+from cerna.ledger.store.group_commit import Call, CommitQueue, Progress
+from cerna.ledger.store.high_water import MARK_FILE, HighWaterMark, rollback_in
 from cerna.ledger.store.rebuild import rebuild_records, records_are_current
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.store.sql import SAVE_COSIGNATURE, write_rows
 from cerna.ledger.views.receipts import Receipt
 
-MAX_CACHED_RECORDS = 50_000
+SCRUB_WAIT_MS = 2_000  # for readers to finish, after an erasure; writers wait as long
 
 Clock = Callable[[], datetime.datetime]
+KeyFinder = Callable[[bytes], SigningKey | None]
+
+_log = logging.getLogger("cerna")
 
 
 def system_clock() -> datetime.datetime:
@@ -26,12 +35,24 @@ def system_clock() -> datetime.datetime:
 
 
 class Ledger:
-    """Safe to share between threads. Opening it migrates the tables, and rebuilds records of another release."""
+    """Safe to share between threads. Opening it migrates the tables, and rebuilds records of another release.
 
-    def __init__(self, url: str, ledger_key: SigningKey, clock: Clock = system_clock) -> None:
-        self.database, self.ledger_key, self.clock = Database(url), ledger_key, clock
-        self._lock = threading.Lock()
-        self._cache: tuple[int, State] | None = None  # the log's size, and records as they stood at that size
+    `find_key` gives the private key for a public one, after a handover. `folder` is where the high-water mark is kept.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        ledger_key: SigningKey,
+        clock: Clock = system_clock,
+        find_key: KeyFinder | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        self.database, self.ledger_key, self.clock, self._find_key = Database(url), ledger_key, clock, find_key
+        self.mark = HighWaterMark(folder / MARK_FILE) if folder else None
+        self._queue = CommitQueue()
+        self._tip: Tip | None = None
+        self._scrub_is_due = False
         self.database.migrate()
         with self.database.reading() as connection:
             current = records_are_current(connection)
@@ -46,28 +67,88 @@ class Ledger:
         with self.database.reading() as connection:
             yield Snapshot(connection)
 
+    def signing_key(self, settings: Settings) -> SigningKey:
+        """The key that these settings name, which another process may have handed over to."""
+        key = self.ledger_key
+        if str(VerifierKey(settings.origin, key.public_bytes)) == settings.ledger_key:
+            return key
+        found = self._find_key and self._find_key(VerifierKey.parse(settings.ledger_key).public_key)
+        if not found:
+            message = "This home's key is not this ledger's."
+            raise refusal("wrong_ledger_key", message, "Restore the right key file.", retry=True)
+        self.ledger_key = found
+        return found
+
     def append(
         self, submitted: Sequence[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None
     ) -> list[Receipt]:
         """Appends every statement or none. When it returns, they are on disk."""
-        opened = open_all(submitted)
-        with self._lock:
-            cache, self._cache = self._cache, None  # stays dropped if anything below fails
+        return self._queue.run(Call(submitted, files, progress), self._commit_group)
+
+    def _commit_group(self, calls: list[Call]) -> bool:
+        """Gives each call its outcome. False if the transaction could not even begin."""
+        began = False
+        try:
             with self.database.writing() as connection:
-                snapshot = Snapshot(connection, cache[1] if cache else None)
-                if cache and cache[0] != snapshot.size:  # another process has written since
-                    snapshot.state.forget()
-                appender = Appender(snapshot, self.now(), files)
-                receipts = appender.add_all(submitted, opened, progress)
-                appender.write(self.ledger_key)
-            if len(snapshot.state) <= MAX_CACHED_RECORDS:
-                self._cache = (appender.frontier.size, snapshot.state)
-        return receipts
+                kept, self._tip = self._tip, None  # stays dropped unless the commit is known to have happened
+                tip = Tip.read(connection, kept)
+                marked = self.mark.read() if self.mark else ""
+                if marked != tip.note and (rollback := rollback_in(Snapshot(connection), marked)):
+                    raise rollback
+                began = True
+                appender = Appender(connection, tip, self.now(), calls, self.signing_key)
+                outcomes = [appender.add(call) for call in calls]
+                appender.write()
+        except Exception as error:
+            # One call may be to blame, as with a file too large for the disk, so each is tried alone.
+            try_alone = began and len(calls) > 1
+            for call in calls:
+                if try_alone:
+                    try_alone = self._commit_group([call])
+                else:
+                    call.outcome = error
+            return began
+        tip.trim()
+        self._tip = tip
+        self._after_commit(tip.note if tip.note != marked else "", bool(appender.attachments.erased))
+        for call, outcome in zip(calls, outcomes, strict=True):
+            call.outcome = outcome
+        return True
+
+    def _after_commit(self, note: str, erased: bool) -> None:
+        """The entries are on disk, so no failure here may withhold their receipts."""
+        try:
+            if self.mark and note:
+                self.mark.advance(note)
+        except (OSError, CheckpointError) as error:
+            _log.warning("The high-water mark could not be advanced: %s", error)
+        if erased or self._scrub_is_due:
+            self._scrub(SCRUB_WAIT_MS if erased else 0)
+
+    def _scrub(self, wait_ms: int) -> None:
+        self._scrub_is_due = True
+        with suppress(RefusedError):
+            self._scrub_is_due = not self.database.scrub(wait_ms)
+
+    def rollback(self) -> RefusedError | None:
+        """Why appends are being refused, if the database has lost history that this home has seen."""
+        marked = self.mark.read() if self.mark else ""
+        with self.read() as snapshot:
+            return rollback_in(snapshot, marked)
+
+    def add_cosignature(self, size: int, witness: str, line: str) -> None:
+        """The caller has checked the line. It replaces that witness's earlier one."""
+        with self.database.writing() as connection:
+            write_rows(connection, SAVE_COSIGNATURE, [(size, witness, line)])
 
     def rebuild(self, progress: Progress | None = None) -> int:
-        with self._lock, self.database.writing() as connection:
-            self._cache = None
+        with self.database.writing() as connection:
+            self._tip = None
             return rebuild_records(connection, progress)
 
     def close(self) -> None:
+        if self._scrub_is_due:
+            self._scrub(SCRUB_WAIT_MS)
+        if self.mark:
+            self.mark.flush()
         self.database.engine.dispose()

@@ -5,17 +5,16 @@ from sqlalchemy import Connection, delete, insert, select
 from cerna.ledger.audit.replayer import Replayer
 from cerna.ledger.log.checkpoint import read_checkpoint
 from cerna.ledger.problems import RefusedError, refusal
-from cerna.ledger.store.append import Progress
-from cerna.ledger.store.record_table import RecordTable, records_layout
+from cerna.ledger.store.group_commit import Progress
+from cerna.ledger.store.record_table import LAYOUT_FACT, RecordTable, records_layout
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.tables import facts, records
 
 ENTRIES_PER_SAVE = 20_000
-_LAYOUT = "records_layout"
 
 
 def records_are_current(connection: Connection) -> bool:
-    return bool(connection.scalar(select(facts.c.value).where(facts.c.name == _LAYOUT)) == records_layout())
+    return bool(connection.scalar(select(facts.c.value).where(facts.c.name == LAYOUT_FACT)) == records_layout())
 
 
 def rebuild_records(connection: Connection, progress: Progress | None = None) -> int:
@@ -36,6 +35,6 @@ def rebuild_records(connection: Connection, progress: Progress | None = None) ->
     if snapshot.size and read_checkpoint(snapshot.checkpoint()).root != replayer.tree.root():
         raise refusal("damaged_log", "The entries do not match the last checkpoint.", remedy)
     table.save(snapshot.state.take_changes())
-    connection.execute(delete(facts).where(facts.c.name == _LAYOUT))
-    connection.execute(insert(facts), {"name": _LAYOUT, "value": records_layout()})
+    connection.execute(delete(facts).where(facts.c.name == LAYOUT_FACT))
+    connection.execute(insert(facts), {"name": LAYOUT_FACT, "value": records_layout()})
     return snapshot.size

@@ -1,33 +1,27 @@
 """The replay's records in the database."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from hashlib import sha256
-from typing import TypeVar
 
 import msgspec
-from sqlalchemy import Connection, bindparam, select, text
+from sqlalchemy import Connection, bindparam, select
 
 from cerna.ledger.replay import engine  # noqa: F401  (loads every handler, and so every record type)
 from cerna.ledger.replay.records import REPLAY_REVISION
 from cerna.ledger.replay.state import R, Record, encode_record, record_decoder
+from cerna.ledger.store.sql import chunks as chunks
+from cerna.ledger.store.sql import rows_among, write_rows
 from cerna.ledger.store.tables import records
 
-KEYS_PER_QUERY = 500
-
-T = TypeVar("T")
+LAYOUT_FACT = "records_layout"
 
 _OF_KIND = select(records.c.key, records.c.value).where(records.c.kind == bindparam("kind"))
-_LOAD_ONE = _OF_KIND.where(records.c.key == bindparam("key"))
-_LOAD_MANY = _OF_KIND.where(records.c.key.in_(bindparam("keys", expanding=True)))
-_SAVE = text(
-    "INSERT INTO records (kind, key, owner, value) VALUES (:kind, :key, :owner, :value) "
+_LOAD = "SELECT key, value FROM records WHERE kind = ? AND key"
+_SAVE = (
+    "INSERT INTO records (kind, key, owner, value) VALUES (?, ?, ?, ?) "
     "ON CONFLICT (kind, key) DO UPDATE SET owner = excluded.owner, value = excluded.value"
 )
-
-
-def chunks(items: Sequence[T], size: int = KEYS_PER_QUERY) -> Iterator[Sequence[T]]:
-    return (items[start : start + size] for start in range(0, len(items), size))
 
 
 @cache
@@ -44,13 +38,9 @@ class RecordTable:
         self.connection = connection
 
     def load(self, record_type: type[R], keys: Sequence[str]) -> dict[str, R]:
-        decode, kind = record_decoder(record_type).decode, record_type.KIND
-        if len(keys) == 1:
-            rows = self.connection.execute(_LOAD_ONE, {"kind": kind, "key": keys[0]}).all()
-        else:
-            queries = (self.connection.execute(_LOAD_MANY, {"kind": kind, "keys": some}) for some in chunks(keys))
-            rows = [row for query in queries for row in query]
-        return {key: decode(value) for key, value in rows}
+        decode = record_decoder(record_type).decode
+        possible = [key for key in keys if "\0" not in key]  # PostgreSQL cannot even be asked for the others
+        return {key: decode(value) for key, value in rows_among(self.connection, _LOAD, possible, record_type.KIND)}
 
     def scan(self, record_type: type[R], owner: str | None, after: str, limit: int | None) -> list[R]:
         query = _OF_KIND.where(records.c.key > after).order_by(records.c.key).limit(limit)
@@ -60,6 +50,4 @@ class RecordTable:
         return [decode(value) for _, value in self.connection.execute(query, {"kind": record_type.KIND})]
 
     def save(self, changed: Sequence[Record]) -> None:
-        for some in chunks(changed, 10_000):
-            rows = [{"kind": one.KIND, "key": one.key, "owner": one.owner, "value": encode_record(one)} for one in some]
-            self.connection.execute(_SAVE, rows)
+        write_rows(self.connection, _SAVE, ((one.KIND, one.key, one.owner, encode_record(one)) for one in changed))

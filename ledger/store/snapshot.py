@@ -4,25 +4,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from msgspec import Struct
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, select
 
 from cerna.ledger.log import merkle
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import SETTINGS_KEY, Settings
 from cerna.ledger.replay.state import State
-from cerna.ledger.store.record_table import RecordTable, chunks
-from cerna.ledger.store.tables import attachments, checkpoints, entries
+from cerna.ledger.store.record_table import RecordTable
+from cerna.ledger.store.sql import rows_among
+from cerna.ledger.store.tables import attachments, checkpoints, cosignatures, entries
 
 LEAVES_PER_QUERY = 2_000
 
-_LAST = select(func.max(entries.c.position))
-_AT = entries.c.position.in_(bindparam("positions", expanding=True))
-_HASHES = select(entries.c.position, entries.c.hashes).where(_AT)
-_LEAVES = select(entries.c.position, entries.c.leaf).where(_AT)
-_BY_ID = select(entries.c.party, entries.c.statement_id, entries.c.position).where(
-    entries.c.statement_id.in_(bindparam("ids", expanding=True))
-)
+_HASHES = "SELECT position, hashes FROM entries WHERE position"
+_LEAVES = "SELECT position, leaf FROM entries WHERE position"
+_BY_ID = "SELECT party, statement_id, position FROM entries WHERE statement_id"
 
 
 class StoredAttachment(Struct, frozen=True):
@@ -40,20 +37,22 @@ class Snapshot:
 
     @cached_property
     def size(self) -> int:
-        last = self.connection.scalar(_LAST)
+        last = self.connection.exec_driver_sql("SELECT max(position) FROM entries").scalar()
         return 0 if last is None else int(last) + 1
 
     @property
     def settings(self) -> Settings:
         return self.state.need(Settings, SETTINGS_KEY)
 
-    def checkpoint(self) -> str:
-        """The signed note for the log as it now stands."""
-        return str(self.connection.scalar(select(checkpoints.c.note).where(checkpoints.c.size == self.size)))
+    def checkpoint(self, size: int | None = None) -> str:
+        """The note signed at that size, by default the latest, with its cosignatures; empty if none was signed."""
+        size = self.size if size is None else size
+        note = self.connection.scalar(select(checkpoints.c.note).where(checkpoints.c.size == size))
+        lines = select(cosignatures.c.line).where(cosignatures.c.size == size).order_by(cosignatures.c.witness)
+        return "".join([note, *self.connection.scalars(lines)]) if note else ""
 
     def leaves_at(self, indices: Iterable[int]) -> dict[int, bytes]:
-        queries = (self.connection.execute(_LEAVES, {"positions": some}) for some in chunks(sorted(set(indices))))
-        return {index: leaf for query in queries for index, leaf in query}
+        return dict(rows_among(self.connection, _LEAVES, sorted(set(indices))))
 
     def leaves(self, start: int = 0, end: int | None = None) -> Iterator[bytes]:
         end = self.size if end is None else min(end, self.size)
@@ -63,13 +62,12 @@ class Snapshot:
 
     def find_statements(self, statement_ids: Sequence[str]) -> dict[tuple[str, str], int]:
         """(party, statement id) → index, for those that are in the log."""
-        queries = (self.connection.execute(_BY_ID, {"ids": some}) for some in chunks(statement_ids))
-        return {(party, statement_id): index for query in queries for party, statement_id, index in query}
+        rows = rows_among(self.connection, _BY_ID, statement_ids)
+        return {(party, statement_id): index for party, statement_id, index in rows}
 
     def read_nodes(self, nodes: Sequence[merkle.Node]) -> dict[merkle.Node, bytes]:
         positions = sorted({merkle.last_leaf(node) for node in nodes})
-        queries = (self.connection.execute(_HASHES, {"positions": some}) for some in chunks(positions))
-        rows = {index: hashes for query in queries for index, hashes in query}
+        rows = dict(rows_among(self.connection, _HASHES, positions))
         width = merkle.HASH_BYTES
         return {node: rows[merkle.last_leaf(node)][node[0] * width : (node[0] + 1) * width] for node in nodes}
 

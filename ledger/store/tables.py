@@ -6,13 +6,15 @@ metadata = MetaData()
 
 # In SQLite only an INTEGER primary key is the row's own address.
 Count = BigInteger().with_variant(Integer(), "sqlite")
+# Sorted by code point, as SQLite and Python sort, whatever the database's locale.
+Code = String().with_variant(String(collation="C"), "postgresql")
 
 entries = Table(
     "entries",
     metadata,
     Column("position", Count, primary_key=True, autoincrement=False),
-    Column("party", String, nullable=False),
-    Column("statement_id", String, nullable=False),
+    Column("party", Code, nullable=False),
+    Column("statement_id", Code, nullable=False),
     Column("hashes", LargeBinary, nullable=False),  # the leaf's hash, then each tree node that it completes
     Column("leaf", LargeBinary, nullable=False),
     UniqueConstraint("statement_id", "party", name="entries_once"),
@@ -25,11 +27,19 @@ checkpoints = Table(
     Column("note", String, nullable=False),
 )
 
+cosignatures = Table(
+    "cosignatures",
+    metadata,
+    Column("size", Count, primary_key=True, autoincrement=False),
+    Column("witness", Code, primary_key=True),
+    Column("line", String, nullable=False),
+)
+
 attachments = Table(
     "attachments",
     metadata,
-    Column("digest", String, primary_key=True),
-    Column("party", String, nullable=False),
+    Column("digest", Code, primary_key=True),
+    Column("party", Code, nullable=False),
     Column("entry", Count, nullable=False),  # the first that names it
     Column("field", String, nullable=False),
     Column("name", String, nullable=False),
@@ -41,9 +51,9 @@ attachments = Table(
 records = Table(
     "records",
     metadata,
-    Column("kind", String, primary_key=True),
-    Column("key", String, primary_key=True),
-    Column("owner", String),
+    Column("kind", Code, primary_key=True),
+    Column("key", Code, primary_key=True),
+    Column("owner", Code),
     Column("value", LargeBinary, nullable=False),
     Index(
         "records_by_owner",
