@@ -1,5 +1,6 @@
 """An evidence bundle on disk: some entries of a log, their proofs and files, and a manifest that the ledger signs."""
 
+import lzma
 import re
 import unicodedata
 import zipfile
@@ -23,6 +24,7 @@ PROOFS_FILE = "proofs.jsonl"
 FILES_FOLDER = "files"
 MAX_MANIFEST_BYTES = 64 * 1024 * 1024
 
+_UNREADABLE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _ADDED_BY_DESKTOPS = re.compile(r"\..*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 Figures = dict[str, str | int | None]
@@ -67,7 +69,7 @@ class BundleFiles:
         try:
             with (self.root / name).open("rb") as file:
                 yield file
-        except (OSError, EOFError, KeyError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        except _UNREADABLE as error:
             why = "it is not there" if isinstance(error, FileNotFoundError | KeyError) else error
             raise refusal("unreadable", f"Cannot read {name} in the bundle: {why}.", "Get a fresh copy.") from None
 
