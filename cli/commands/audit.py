@@ -22,8 +22,10 @@ def audit(
     as_json: Json = False,
 ) -> None:
     """Check an export offline, with only the public key."""
+    from cerna.cli.bundle_audit import run_bundle_audit
     from cerna.cli.output import print_json, progress_bar
     from cerna.cli.tables import print_passed_audit
+    from cerna.ledger.audit.bundle import is_bundle
     from cerna.ledger.audit.export_files import Export, read_note, read_verifier_key
     from cerna.ledger.audit.verify import audit as run_audit
     from cerna.ledger.log.checkpoint import CheckpointError
@@ -37,6 +39,9 @@ def audit(
         witnesses = [WitnessKey.parse(text) for text in witness or ()]
     except CheckpointError as error:
         raise typer.BadParameter(f"{error}; `cerna witness` prints it", param_hint="--witness") from None
+    if is_bundle(export):
+        run_bundle_audit(export, verifier_key, since, witnesses, as_json)
+        return
     earlier = None
     if since and (since.is_dir() or since.suffix.lower() == ".zip"):
         earlier = Export(since).checkpoint()

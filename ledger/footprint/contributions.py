@@ -9,7 +9,7 @@ from msgspec import Struct
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
 from cerna.ledger.carbon.timber import Timber, modules_of
 from cerna.ledger.carbon.working import Working
-from cerna.ledger.events.types.timber import Conversion, Harvest, Origin
+from cerna.ledger.events.types.timber import Conversion
 from cerna.ledger.replay.lineage import recalculate
 from cerna.ledger.replay.records import Step
 
@@ -31,13 +31,18 @@ class Contribution(Struct, frozen=True):
     process: str
     fossil: Decimal
     biogenic: Decimal
+    land_use: Decimal = ZERO
+
+    @property
+    def emissions(self) -> Decimal:
+        return self.fossil + self.biogenic + self.land_use
 
 
 def _own(step: Step, timber: Timber, working: Working, felled: Decimal, carried: Decimal) -> Iterator[Contribution]:
-    if isinstance(working.event, Origin) and not isinstance(working.event, Harvest):
-        modules = modules_of(timber, working.methodology)
+    if timber.declared and not step.takes:
+        stated = timber.declared.undivided
         yield Contribution(
-            step, "declared", (modules.emissions - modules.biogenic) * carried, modules.biogenic * carried
+            step, "declared", stated.fossil * carried, stated.biogenic * carried, stated.land_use * carried
         )
         return
     for term in working.terms:
@@ -72,4 +77,9 @@ def contributions(steps: list[Step], methodology: Methodology) -> list[Contribut
             carried[take.parent] += (
                 carried[step.index] * take.volume_m3 / (conversion.volume_m3 if conversion else input_m3)
             )
-    return [each for each in found if each.fossil or each.biogenic]
+    declared = modules_of(steps[-1].timber, methodology).declared
+    if declared and (declared.a4 or declared.is_bis):  # the document's figure stands in place of the logged deliveries
+        found = [each for each in found if each.process != "delivery"]
+    if declared and (a4 := declared.a4):
+        found.append(Contribution(steps[0], "declared", a4.fossil, a4.biogenic, a4.land_use))
+    return [each for each in found if each.emissions]

@@ -36,13 +36,12 @@ _PROFILES = {
     "adhesive": _Profile(2023, _EUROPE, ("adhesive_kg", "adhesive_factor")),
     "packaging": _Profile(2023, _EUROPE, ("packaging_kg", "packaging_factor")),
 }
-_DECLARED_SCORES = {"B": 3, "C": 3, "D": 4}
 
 
 def rubric_scores(contribution: Contribution) -> dict[str, int]:
     step, profile = contribution.step, _PROFILES.get(contribution.process)
     if profile is None:
-        score = _DECLARED_SCORES.get(step.data.get("level", ""), 4)
+        score = 4 if step.data["document"] == "sector_epd" else 3
         return {"technology": score, "geography": 4, "time": 3, "completeness": 3, "precision": score, "method": 3}
     findings = [finding for finding in step.findings if finding.field in profile.fields]
     defaults = {finding.field for finding in findings if finding.code == "default_used"}

@@ -81,12 +81,13 @@ class _Process(Struct):
     events: int
     fossil: Decimal
     biogenic: Decimal
+    land_use: Decimal
     scores: dict[str, Decimal]
     review: ReviewView | None
 
     @property
     def emissions(self) -> Decimal:
-        return self.fossil + self.biogenic
+        return self.fossil + self.biogenic + self.land_use
 
 
 def _per_mj(potentials: str) -> Decimal:
@@ -109,13 +110,17 @@ def _review(state: State, batch: Batch, process: str, calculated_at: int) -> Rev
 
 def _process(name: str, parts: list[Contribution], review: ReviewView | None, potentials: Potentials) -> _Process:
     fossil, biogenic = sum([part.fossil for part in parts], ZERO), sum([part.biogenic for part in parts], ZERO)
-    scored = [(rubric_scores(part), part.fossil + part.biogenic) for part in parts]
-    scores = {key: sum([each[key] * weight for each, weight in scored], ZERO) / (fossil + biogenic) for key in CRITERIA}
+    scored = [(rubric_scores(part), part.emissions) for part in parts]
+    land_use = sum([part.land_use for part in parts], ZERO)
+    scores = {
+        key: sum([each[key] * weight for each, weight in scored], ZERO) / (fossil + biogenic + land_use)
+        for key in CRITERIA
+    }
     if review and review["applies"]:
         scores |= {criterion: Decimal(score) for criterion, score in review["scores"].items()}
     if name == "biomass_heat":
         fossil *= _per_mj(potentials) / _per_mj("ar5")
-    return _Process(name, len({part.step.index for part in parts}), fossil, biogenic, scores, review)
+    return _Process(name, len({part.step.index for part in parts}), fossil, biogenic, land_use, scores, review)
 
 
 def _views(processes: list[_Process], total: Decimal) -> list[ProcessView]:
@@ -173,14 +178,15 @@ def product_footprint(state: State, batch: Batch, potentials: Potentials = "ar5"
             sum([one.biogenic for one in processes], ZERO),
         )
         stored, certified = modules_of(timber, methodology).stored, CERTIFIED in timber.traits
-        notes = ["scope", "boundary", "removals", "gases", "land_use" if certified else "no_land_use"]
-        notes += ["declared"] * ("declared" in by_name) + ["crates"] * (steps[-1].type == "crate_run")
+        land_use = sum([one.land_use for one in processes], ZERO)
+        origin = "declared" if timber.declared else "land_use" if certified else "no_land_use"
+        notes = ["scope", "boundary", "removals", "gases", origin] + ["crates"] * (steps[-1].type == "crate_run")
         return {
             "batch": batch_summary(state, batch),
             "potentials": potentials,
-            "fossil": rounded(total - biogenic),
+            "fossil": rounded(total - biogenic - land_use),
             "biogenic": rounded(biogenic),
-            "land_use": rounded(ZERO) if certified else None,
+            "land_use": None if origin == "no_land_use" else rounded(land_use),
             "total": rounded(total),
             "biogenic_removals": None if stored is None else rounded(-stored),
             "temporary_storage": None if stored is None else rounded(stored),

@@ -8,8 +8,9 @@ from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.footprint.quality import band
 from cerna.ledger.footprint.result import product_footprint
 from cerna.ledger.replay.records import Batch
+from tests.carbon.declared_rows import bis, epd
 from tests.support.histories import random_history
-from tests.support.rows import chain, harvest
+from tests.support.rows import chain, delivery, harvest
 from tests.support.world import refused
 
 # One m³ of the chain, by process, from the methodology's formulas.
@@ -144,3 +145,12 @@ def test_the_pdf_is_tagged_and_keeps_text_as_text(cerna, world, server, tmp_path
         assert "/StructTreeRoot" in document.root_object
         assert words in printed
         assert "#emph[P]" in printed
+
+
+@pytest.mark.parametrize("declare", [bis, epd])
+@pytest.mark.parametrize("distance_km", [10, 2000])
+def test_a_declared_batch_adds_up_too(cerna, world, declare, distance_km):
+    world.add([declare("D"), delivery("D", distance_km=distance_km)])
+    result, parts = cerna.json("footprint", "D"), world.batch("D")["parts"]["emissions"]
+    assert {name: result[name] for name in parts} == parts
+    assert process(result, "declared")["quality"] == "fair"
