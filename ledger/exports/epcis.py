@@ -18,7 +18,7 @@ from cerna.ledger.log.statement import Statement
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.records import Batch, Key, Project, Step, index_key
 from cerna.ledger.replay.stock import draws_of
-from cerna.ledger.store.record_table import chunks
+from cerna.ledger.store.sql import chunks
 
 CONTEXT = ["https://ref.gs1.org/standards/epcis/2.0.0/epcis-context.jsonld", {"cerna": "urn:cerna:epcis:"}]
 TIME_ZONE = ZoneInfo("Europe/Madrid")
