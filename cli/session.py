@@ -70,6 +70,9 @@ class Session(ABC):
     def checkpoint(self) -> str: ...
 
     @abstractmethod
+    def add_cosignature(self, size: int, witness: str, line: str) -> None: ...
+
+    @abstractmethod
     def attachment(self, digest: str) -> Attachment: ...
 
     @abstractmethod
@@ -155,6 +158,9 @@ class LocalSession(Session):
         with self.ledger.read() as snapshot:
             return snapshot.checkpoint()
 
+    def add_cosignature(self, size: int, witness: str, line: str) -> None:
+        self.ledger.add_cosignature(size, witness, line)
+
     def attachment(self, digest: str) -> Attachment:
         with self.ledger.read() as snapshot:
             stored = snapshot.attachment(digest)
@@ -234,6 +240,9 @@ class RemoteSession(Session):
 
     def checkpoint(self) -> str:
         return self.client.checkpoint()
+
+    def add_cosignature(self, size: int, witness: str, line: str) -> None:
+        self.client.post("/cosignatures", {"size": size, "line": line})
 
     def attachment(self, digest: str) -> Attachment:
         return self.client.attachment(digest)

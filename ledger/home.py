@@ -66,7 +66,13 @@ class Home:
     def _connect(self, clock: "Clock | None") -> tuple["Ledger", int]:
         from cerna.ledger.store.ledger import Ledger, system_clock  # remote commands need no database
 
-        ledger = Ledger(self.database_url, self.keyring.load(self.keyring.ledger_file), clock or system_clock)
+        ledger = Ledger(
+            self.database_url,
+            self.keyring.load(self.keyring.ledger_file),
+            clock or system_clock,
+            self.keyring.find_ledger_key,
+            self.path,
+        )
         with ledger.read() as snapshot:
             return ledger, snapshot.size
 

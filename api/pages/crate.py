@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from typing import Any
 
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
@@ -38,7 +39,7 @@ def _as_stated(typed: dict[str, str]) -> dict[str, str]:
 def crate_page(request: Request) -> HTMLResponse:
     fields = fields_of(Design)
     typed = {name: text for name, text in request.query_params.items() if name in fields} or dict(_EXAMPLE)
-    form = {"fields": fields, "formats": crate_data().formats, "typed": typed}
+    form: dict[str, Any] = {"fields": fields, "formats": crate_data().formats, "typed": typed}
     try:
         design = read_design(_as_stated(typed))
     except RefusedError as error:

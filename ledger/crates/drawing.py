@@ -59,7 +59,8 @@ def _faces(design: Design) -> Iterator[tuple[str, str, list[Point]]]:
     yield from panel(0)
     yield from walls(0, 0)
     for x, y in ((0, 0), (length, 0), (0, width), (length, width)):
-        corner, along, across = (x, y), (abs(x - POST_SIDE_MM), y), (x, abs(y - POST_SIDE_MM))
+        corner: tuple[float, float] = (x, y)
+        along, across = (abs(corner[0] - POST_SIDE_MM), corner[1]), (corner[0], abs(corner[1] - POST_SIDE_MM))
         # Only faces that look towards the viewer are drawn.
         for shade, (one, other), seen in (
             ("side", (along, across), not x and not y),
