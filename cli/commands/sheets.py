@@ -1,13 +1,14 @@
-"""calc and import."""
+"""calc, import and template."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from cerna.cli.app import Author, Json, Server, app
+from cerna.cli.sheet_options import DateOrder, DecimalMark, Encoding, Ignore, MappingName, Worksheet, how_to_read
 
 Sheet = Annotated[Path, typer.Argument(metavar="SHEET", help="A sheet with one event a row: see docs/sheets.md.")]
 
@@ -30,22 +31,29 @@ def _about(sheet: Path, outcome: str) -> Iterator[None]:
 def calc(
     sheet: Sheet,
     findings: Annotated[bool, typer.Option("--findings", help="List every finding, defaults included.")] = False,
+    decimal: DecimalMark = None,
+    dates: DateOrder = None,
+    encoding: Encoding = None,
+    worksheet: Worksheet = None,
+    ignore: Ignore = None,
+    mapping: MappingName = None,
     as_json: Json = False,
 ) -> None:
     """Work out a sheet's emissions and credits, with no ledger or keys."""
-    from cerna.cli.output import print_json, print_table, progress_bar, say
+    from cerna.cli.output import print_json, print_table, progress_bar, say, warn
     from cerna.cli.tables import print_installations, print_projects
     from cerna.ledger.drafting.attachments import files_beside
     from cerna.ledger.drafting.calc import calculate_rows
     from cerna.ledger.formats.preparation import prepare_rows
-    from cerna.ledger.formats.sheets.reader import read_sheet
-    from cerna.ledger.problems import RefusedError
+    from cerna.ledger.formats.sheets.reader import open_sheet
 
+    how = how_to_read(mapping, ignore, decimal=decimal, dates=dates, encoding=encoding, worksheet=worksheet)
     with _about(sheet, "Nothing was calculated."):
-        rows, _, unreadable = prepare_rows(read_sheet(sheet), files_beside(sheet))
-        if unreadable:
-            raise RefusedError(unreadable)
-        with progress_bar("Calculating", len(rows)) as advance:
+        read = open_sheet(sheet, how)
+        for remark in read.notes:
+            warn(remark)
+        rows, _, unreadable = prepare_rows(read.rows, files_beside(sheet))
+        with read.checking(unreadable), progress_bar("Calculating", len(rows)) as advance:
             result, notes = calculate_rows(rows, advance)
     if as_json:
         print_json({**result, "rows": notes} if findings else result)
@@ -84,6 +92,12 @@ def import_sheet(
         bool, typer.Option("--correct", help="Sign a correction for each known ref whose row has changed.")
     ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check every row, and write nothing.")] = False,
+    decimal: DecimalMark = None,
+    dates: DateOrder = None,
+    encoding: Encoding = None,
+    worksheet: Worksheet = None,
+    ignore: Ignore = None,
+    mapping: MappingName = None,
     server: Server = None,
     as_json: Json = False,
 ) -> None:
@@ -93,30 +107,61 @@ def import_sheet(
     """
     from itertools import zip_longest
 
-    from cerna.cli.output import print_json, say
+    from cerna.cli.output import print_json, say, warn
     from cerna.cli.session import connect
     from cerna.cli.writing import print_serious_findings, write_rows, written
     from cerna.ledger.drafting.attachments import files_beside
     from cerna.ledger.drafting.rows import Options
-    from cerna.ledger.formats.sheets.reader import read_sheet
+    from cerna.ledger.formats.sheets.reader import open_sheet
 
+    how = how_to_read(mapping, ignore, decimal=decimal, dates=dates, encoding=encoding, worksheet=worksheet)
     with connect(server, author) as session:
         session.key_of(author)
         with _about(sheet, "Nothing was written."):
-            rows, options = read_sheet(sheet), Options(confirm_repeats, correct)
-            plan, receipts = write_rows(session, rows, files_beside(sheet), options, dry_run=dry_run)
-    new_rows = len(rows) - len(plan.known_rows)
+            read = open_sheet(sheet, how)
+            read.refuse_example()
+            for remark in read.notes:
+                warn(remark)
+            rows, options, only_check = read.rows, Options(confirm_repeats, correct), dry_run or bool(read.problems)
+            with read.checking():
+                plan, receipts = write_rows(session, rows, files_beside(sheet), options, dry_run=only_check)
+    # A machine file can turn one row into several events.
+    known_rows = len(set(plan.known_rows).difference(draft.row for draft in plan.drafts))
+    new_rows = len(rows) - known_rows
     if as_json:
         events = [written(draft, receipt) for draft, receipt in zip_longest(plan.drafts, receipts)]
-        print_json({"imported": 0 if dry_run else new_rows, "known": len(plan.known_rows), "events": events})
+        print_json({"imported": 0 if dry_run else new_rows, "known": known_rows, "events": events})
         return
     where = f" (entries {receipts[0]['index']}–{receipts[-1]['index']})" if receipts else ""
     say(f"{'Would import' if dry_run else 'Imported'} {new_rows:,} of {len(rows):,} rows{where}.")
-    if plan.known_rows:
-        say(f"Already in the ledger: {len(plan.known_rows):,}.")
+    if known_rows:
+        say(f"Already in the ledger: {known_rows:,}.")
     for draft in plan.drafts:
         if draft.type == "project" and "name" in draft.data:
             say(f"Row {draft.row} opens the project {draft.data['name']}.")
         elif draft.type == "correction":
             say(f"Row {draft.row} corrects entry {draft.data['entry']}.")
     print_serious_findings(plan)
+
+
+@app.command()
+def template(
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The workbook to write.")] = Path("cerna.xlsx"),
+    language: Annotated[Literal["gl", "es", "en"], typer.Option(help="The language of its headers and lists.")] = "en",
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a workbook to fill in, with drop-downs and an example."""
+    from cerna.cli.output import say
+    from cerna.ledger.files import replacing
+    from cerna.ledger.formats.sheets.template import template_workbook
+    from cerna.ledger.problems import refusal
+
+    if out.suffix.lower() != ".xlsx":
+        raise refusal("bad_value", "The template is an Excel workbook.", "End its name with .xlsx.", "--out")
+    if out.exists() and not force:
+        raise refusal(
+            "exists", f"{out} exists, and may be filled in.", "Choose another name, or give --force.", "--out"
+        )
+    with replacing(out) as file:
+        file.write(template_workbook(language))
+    say(f"Wrote {out}. Fill in its first worksheet, then check it with `cerna calc`.")

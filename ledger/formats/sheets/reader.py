@@ -1,76 +1,127 @@
-"""Reads a CSV sheet into rows."""
+"""Reads a sheet, however it was saved, into canonical rows."""
 
-import codecs
-import csv
-import io
-import re
-import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
-from cerna.ledger.drafting.rows import Row, all_columns
-from cerna.ledger.events.kinds import Quantity, shown
+from msgspec import Struct, structs
+
+from cerna.ledger.drafting.rows import Row
+from cerna.ledger.formats.sheets.cells import MAX_SHEET_BYTES, Limits, text_of, too_large
+from cerna.ledger.formats.sheets.grid import read_grid
+from cerna.ledger.formats.sheets.habits import Habits
+from cerna.ledger.formats.sheets.headers import HEAT_COLUMNS, WEIGHINGS
+from cerna.ledger.formats.sheets.layout import Layout, LayoutFinder, is_example
+from cerna.ledger.formats.sheets.mapping import Mapping
+from cerna.ledger.formats.sheets.table import Table
 from cerna.ledger.problems import Problem, RefusedError, refusal
 
-MAX_SHEET_BYTES = 256 * 1024 * 1024
-
-_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_ROWS_LISTED = 10
 
 
-def _text_of(path: Path) -> str:
+class Sheet(Struct, frozen=True):
+    """`rows` are fit to use only if there are no `problems`; until then they serve to find further ones."""
+
+    format: str
+    worksheet: str | None
+    rows: list[Row]
+    columns: dict[str, str]  # each column's header, as it was written
+    notes: list[str]  # what was left out or assumed
+    problems: list[Problem]
+    is_example: bool  # the template's example, read because nothing else was filled in
+
+    def _refusal(self, others: Iterable[Problem] = ()) -> RefusedError:
+        """Its own problems and those found later in its rows, each cell once, under the sheet's own headers."""
+        own = {(each.row, "mass_t" if each.field in WEIGHINGS else each.field): each for each in self.problems}
+        problems = dict.fromkeys([*(own.get((each.row, each.field), each) for each in others), *self.problems])
+        return RefusedError(
+            structs.replace(each, field=self.columns.get(each.field, each.field)) if each.field and each.row else each
+            for each in sorted(problems, key=lambda problem: problem.row or 0)
+        )
+
+    @contextmanager
+    def checking(self, found: Sequence[Problem] = ()) -> Iterator[None]:
+        """Around a trial of the rows: refuses with its problems, the sheet's and those already `found`, all at once."""
+        try:
+            yield
+        except RefusedError as error:
+            blamed = {(each.row, each.field) for each in found}
+            later = [each for each in error.problems if (each.row, each.field) not in blamed]
+            raise self._refusal([*found, *later]) from None
+        if self.problems or found:
+            raise self._refusal(found)
+
+    def checked_rows(self) -> list[Row]:
+        if self.problems:
+            raise self._refusal()
+        return self.rows
+
+    def refuse_example(self) -> None:
+        if self.is_example:
+            remedy = f"Fill in the first worksheet or, to use the example, give --worksheet {self.worksheet}."
+            raise refusal("empty", "Only the template's example has events.", remedy)
+
+
+def _headers(layout: Layout) -> dict[str, str]:
+    headers = {column.name: layout.written[place] for place, column in layout.columns.items()}
+    for column in layout.columns.values():
+        if column.name in HEAT_COLUMNS.values() and column.unit is None:
+            headers = dict.fromkeys(HEAT_COLUMNS.values(), headers[column.name]) | headers
+    return headers
+
+
+def _is_plain_csv(layout: Layout, separator: str | None) -> bool:
+    """Whether it is in Cerna's own form, which has a decimal point: commas, the columns' own names and ISO dates."""
+    dated = [place for place, column in layout.columns.items() if column.name == "date"]
+    return (
+        separator == ","
+        and all(layout.written[place] == column.name for place, column in layout.columns.items())
+        and all(text_of(cells[place])[4:5] == "-" for _, cells in layout.body for place in dated if place in cells)
+    )
+
+
+def _left_out(table: Table) -> list[str]:
+    return [
+        f"Left out as {what}: row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_ROWS_LISTED]))}"
+        + (f" and {len(numbers) - _ROWS_LISTED:,} more." if len(numbers) > _ROWS_LISTED else ".")
+        for what, numbers in table.left_out.items()
+        if what != "empty"
+    ]
+
+
+def parse_sheet(data: bytes, mapping: Mapping | None = None, limits: Limits | None = None) -> Sheet:
+    """Refuses a file whose table cannot be made out. Bad cells are returned as `problems`."""
+    mapping, limits = mapping or Mapping(), limits or Limits()
+    finder = LayoutFinder(mapping)
+    grid = read_grid(data, mapping.encoding, limits, finder.score)
+    layout = finder.find(grid.worksheets)
+    habits = Habits(mapping.decimal, mapping.dates)
+    table = Table(layout, mapping, habits)
+    if habits.settle(_is_plain_csv(layout, grid.separator)):
+        del table  # or both readings would be in memory at once
+        table = Table(layout, mapping, habits)
+    if len(table.rows) > limits.rows:
+        raise too_large(f"It has over {limits.rows:,} rows.")
+    notes = [*layout.notes, *_left_out(table), *habits.notes]
+    unasked_example = is_example(layout.worksheet) and mapping.worksheet is None and len(grid.worksheets) > 1
+    if unasked_example:
+        notes.append(f"Only the worksheet {layout.worksheet.name} has events, so that was read.")
+    return Sheet(
+        grid.format, layout.worksheet.name, table.rows, _headers(layout), notes, table.problems, unasked_example
+    )
+
+
+def open_sheet(path: Path, mapping: Mapping | None = None) -> Sheet:
     try:
         if path.stat().st_size > MAX_SHEET_BYTES:
-            raise refusal("too_large", f"The sheet is over {MAX_SHEET_BYTES >> 20} MiB.", "Split it.")
-        data = path.read_bytes()
-        return data.decode("utf-16" if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
+            raise too_large(f"The sheet is over {MAX_SHEET_BYTES >> 20} MiB.")
+        with path.open("rb") as file:
+            data = file.read(MAX_SHEET_BYTES + 1)  # a pipe has no size to check
     except OSError as error:
         raise refusal("unreadable", f"It cannot be read: {error.strerror}.", "Check its name.") from None
-    except UnicodeDecodeError:
-        raise refusal("unreadable", "It is not UTF-8 text.", "Save it as 'CSV UTF-8'.") from None
+    return parse_sheet(data, mapping)
 
 
-def read_sheet(path: Path) -> list[Row]:
-    text = unicodedata.normalize("NFC", _text_of(path))
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    try:
-        table = [[cell.strip() for cell in line] for line in csv.reader(io.StringIO(text, ""), delimiter=delimiter)]
-    except csv.Error as error:
-        raise refusal("unreadable", f"It is not valid CSV: {error}.", "Save it again as CSV.") from None
-    lines = [(number, line) for number, line in enumerate(table, 1) if any(line)]
-    if not lines:
-        raise refusal("empty", "The sheet is empty.", "Give it a header and one event a row.")
-    header_row, header = lines[0][0], [name.lower() for name in lines[0][1]]
-    problems = [
-        Problem("unknown_column", f"{shown(name)} is unknown or repeated.", "Rename or remove it.", name, header_row)
-        for name in dict.fromkeys(header)
-        if name and (name not in all_columns() or header.count(name) > 1)
-    ]
-    problems += [
-        Problem("unknown_column", "A cell has no header above it.", "Quote cells that hold the separator.", row=number)
-        for number, line in lines[1:]
-        if any(cell and (place >= len(header) or not header[place]) for place, cell in enumerate(line))
-    ]
-    if problems:
-        raise RefusedError(problems)
-    rows = [
-        Row(number, {name: cell for name, cell in zip(header, line, strict=False) if cell})
-        for number, line in lines[1:]
-    ]
-    if delimiter != ",":
-        _refuse_ambiguous_numbers(rows)
-    return rows
-
-
-def _refuse_ambiguous_numbers(rows: list[Row]) -> None:
-    if problems := [
-        Problem(
-            "ambiguous_number",
-            f"{cell} may be thousands or decimals.",
-            "Remove the point or add a 0.",
-            name,
-            row.number,
-        )
-        for row in rows
-        for name, cell in row.cells.items()
-        if isinstance(all_columns()[name], Quantity) and _THOUSANDS_OR_DECIMALS.fullmatch(cell)
-    ]:
-        raise RefusedError(problems)
+def read_sheet(path: Path, mapping: Mapping | None = None) -> list[Row]:
+    """Every row, under the sheet's own numbers, or a refusal that names every cell that cannot be read."""
+    return open_sheet(path, mapping).checked_rows()
