@@ -13,6 +13,7 @@ from cerna.ledger.log.checkpoint import VerifierKey
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import Signed
 from cerna.ledger.replay.records import Batch, Project
+from cerna.ledger.rotation import rotate_ledger_key
 from tests.carbon.declared_rows import epd
 from tests.replay.test_properties import correct_at_random
 from tests.support.histories import random_history
@@ -100,6 +101,12 @@ def test_a_batchs_bundle_shows_who_could_sign_and_hides_other_customers(world, a
     assert report.cautions[0].startswith("Some entries about A are not here.")
     assert b"ELSEWHERE" not in zipfile.ZipFile(tmp_path / "bundle.zip").read("entries.jsonl")
     assert audited("--lot", "LOAD", "--as", "verifier").files == 1
+
+
+def test_the_first_key_still_audits_after_a_rotation(world, audited):
+    world.add([harvest("A")])
+    rotate_ledger_key(world.ledger, world.home.keyring, world.key(REGISTRY))
+    assert audited("--lot", "A").ok
 
 
 def test_an_unpacked_or_zipped_again_bundle_still_audits(world, unpacked, tmp_path):
@@ -194,3 +201,14 @@ def test_a_statement_that_the_ledger_forged_is_caught(world, audited, monkeypatc
         unsigned = Signed(world.sign("forester", "harvest", "2025-03-03", data).statement, to_base64(bytes(64)))
         world.ledger.append([unsigned])
     assert audited("--lot", "A").failure.kind == "forged"
+
+
+def test_the_audit_command_knows_a_bundle_and_says_what_it_cannot_show(cerna, world, unpacked):
+    command = ("audit", unpacked, "--key", world.verifier_key)
+    said = cerna(*command)
+    for words in ("project ESCOLA is sound", "36.805", "No verifier has signed", "can rule out double counting"):
+        assert words in said
+    assert cerna.json(*command)["figures"]["credits"] == 31
+    assert cerna.run(*command, "--since", unpacked).status == 2
+    (unpacked / "proofs.jsonl").write_bytes(b"")
+    assert cerna.refused(*command).startswith("Audit failed (missing).")

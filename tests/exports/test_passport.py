@@ -8,7 +8,9 @@ from joserfc import jws
 from joserfc.errors import BadSignatureError
 from joserfc.jwk import OKPKey
 
+from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.exports import credentials
+from cerna.ledger.rotation import rotate_ledger_key
 from tests.carbon.declared_rows import bis
 from tests.support.rows import chain, disposal, drying, harvest, transport
 
@@ -156,3 +158,12 @@ def test_another_mill_cannot_take_a_gtins_addresses(world, server):
     world.add([drying("L2", "A:100", gtin=GTIN)])
     world.correct(own, action="void")
     assert (target("L1"), target("L2")) == ("", world.batch("all/L2")["code"])
+
+
+def test_after_a_rotation_passports_come_with_the_new_key(world, server):
+    world.add([harvest("A")])
+    before = fetch(world, server, "A").text
+    rotate_ledger_key(world.ledger, world.home.keyring, world.key(REGISTRY))
+    assert verified(fetch(world, server, "A").text, server)["credentialSubject"]["batchNumber"] == "A"
+    with pytest.raises(BadSignatureError):
+        verified(before, server)
