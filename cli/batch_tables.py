@@ -6,6 +6,7 @@ from decimal import Decimal
 from cerna.cli.output import print_table, say
 from cerna.cli.tables import print_installations, short
 from cerna.ledger.events.codes import grouped
+from cerna.ledger.language.words import term
 from cerna.ledger.views.batches import BatchView, EventView
 from cerna.ledger.views.explanation import ExplainedEvent
 from cerna.ledger.views.figures import shown_modules
@@ -43,7 +44,8 @@ def _details(event: EventView) -> str:
 def print_batch(batch: BatchView, *, all_findings: bool) -> None:
     species = ", ".join(f"{each['name']} {Decimal(each['share']):.0%}" for each in batch["species"])
     say(f"{batch['lot']}  {grouped(batch['code'])}" + ("  VOIDED" if batch["voided"] else ""), "bold")
-    say(f"{', '.join(batch['products']).capitalize()}; {species or 'species not stated'}")
+    products = ", ".join(term("product", product, "en") for product in batch["products"])
+    say(f"{products}; {species or 'species not stated'}")
     say(f"{short(batch['left_m3'])} of {short(batch['volume_m3'])} m³ left, held by {batch['holder']}")
     if Decimal(batch["left_behind_m3"]):
         say(f"{short(batch['left_behind_m3'])} m³ freed by a correction missed the next event, and are out of stock.")
@@ -119,8 +121,8 @@ def print_explanation(events: Sequence[ExplainedEvent]) -> None:
         say("How each figure is reached: kg CO₂e per m³, and dry wood in kg per m³\n", "bold")
     for event in events:
         say(f"Entry {event['entry']}: {event['type']} of {event['lot']}, {event['date']}", "bold")
-        for term in event["terms"]:
-            say(f"  {term['figure']} = {term['formula']} = {term['value']}  [{term['section']}]")
+        for line in event["terms"]:
+            say(f"  {line['figure']} = {line['formula']} = {line['value']}  [{line['section']}]")
         for factor in event["factors"]:
             say(f"    factor {factor['name']}: {factor['value']} {factor['unit']}  [{factor['section']}]", "dim")
         now = event["per_m3"]

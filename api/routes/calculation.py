@@ -1,12 +1,15 @@
 """The calculation, open to checking: factor sets for anyone, and a project's workings for those who may read it."""
 
-from fastapi import APIRouter
+from typing import Literal
+
+from fastapi import APIRouter, Response
 
 from cerna.api.requests import Caller, TheLedger, by_code
 from cerna.api.routes.projects import readable
 from cerna.ledger.carbon.methodology import methodology_versions
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Project
+from cerna.ledger.reports.workbook.project import MEDIA_TYPE, project_workbook
 from cerna.ledger.views.methodologies import (
     MethodologySummary,
     MethodologyView,
@@ -36,3 +39,16 @@ def read_sensitivity(ledger: TheLedger, caller: Caller, code: str) -> Sensitivit
     """The credits under each other reading of the methodology's contradictions."""
     with ledger.read() as snapshot:
         return sensitivity_view(snapshot.state, readable(by_code(snapshot.state, Project, code), caller))
+
+
+@router.get("/projects/{code}/workbook", response_class=Response, responses={200: {"content": {MEDIA_TYPE: {}}}})
+def read_workbook(ledger: TheLedger, caller: Caller, code: str, language: Literal["gl", "es", "en"] = "en") -> Response:
+    """The verifier's workbook, whose formulas work the credits out from the events' inputs."""
+    with ledger.read() as snapshot:
+        project = readable(by_code(snapshot.state, Project, code), caller)
+        content = project_workbook(snapshot, project, language)
+    headers = {
+        "Content-Disposition": f'attachment; filename="{project.key}.xlsx"',
+        "Cache-Control": "private, no-cache",
+    }
+    return Response(content, headers=headers, media_type=MEDIA_TYPE)

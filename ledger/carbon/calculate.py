@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ZERO
-from cerna.ledger.carbon.timber import MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, blend, modules_of
+from cerna.ledger.carbon.timber import DELIVERED, MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, blend, modules_of
 from cerna.ledger.carbon.working import FORMULAS, Working
 from cerna.ledger.discovery import load_modules
 from cerna.ledger.problems import refusal
@@ -38,6 +38,8 @@ def _merge(working: Working, sources: Sequence[tuple[Timber, Decimal]]) -> tuple
         merged = replace(merged, a4=max(timber.a4 for timber, _ in sources))
     lost = {trait for timber, _ in sources for trait in timber.traits} - merged.traits
     lost -= {MEASURED_DENSITY, MEASURED_DRY_WOOD}  # their values survive, in the mean
+    if merged.declared and (merged.declared.is_bis or merged.declared.a4):
+        lost.discard(DELIVERED)  # the document covers it
     if merged.dry_wood_kg_m3 is None and any(timber.dry_wood_kg_m3 for timber, _ in sources):
         lost.add("dry density")
     working.findings += [Finding("merge_loses", "from", False, trait) for trait in sorted(lost)]

@@ -38,6 +38,7 @@ MESSAGES = {
 BASES = {
     "cautious_end": "{field} was not given, so {value}, the cautious end of the range, was used.",
     "measured_density": "{field} was not given, so the measured density, {value}, was used.",
+    "declared_density": "{field} was not given, so the declared density, {value}, was used.",
     "default_density": "{field} was not given, so the default density, {value}, was used.",
     "species_density": "{field} was not given, so the species' dry density, {value}, was used.",
     "earlier_density": "{field} was not given, so the earlier dry density was used.",

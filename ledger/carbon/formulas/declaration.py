@@ -6,7 +6,7 @@ from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
 from cerna.ledger.carbon.formulas.harvest import paper_traits
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
-from cerna.ledger.carbon.timber import IN_DATE, MEASURED_DENSITY, UNCLAIMED, Declared, Emission, Timber
+from cerna.ledger.carbon.timber import IN_DATE, UNCLAIMED, Declared, Emission, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.types.declarations import BIS_ACTIVITY, LEVELS, Declaration
 from cerna.ledger.problems import refusal
@@ -25,7 +25,7 @@ def declaration(working: Working, event: Declaration) -> Timber:
     declared, density = _read_bis(working, event) if event.document == "bis" else _read_epd(working, event)
     _check_stored(working, event, declared.stored, density)
     traits = paper_traits(working, event.certificate, event.due_diligence, event.felled_by or working.date)
-    traits |= {MEASURED_DENSITY, IN_DATE} if event.other_scheme else {MEASURED_DENSITY, IN_DATE, UNCLAIMED}
+    traits |= {IN_DATE} if event.other_scheme else {IN_DATE, UNCLAIMED}
     species = ((working.methodology.species_name(event.species), ONE),) if event.species else ()
     return Timber(
         species, frozenset(traits), ONE, density, None, None, ZERO, products=(event.product,), declared=declared

@@ -107,7 +107,7 @@ def _freight(working: Working, event: Leg, timber: Timber, volume_m3: Decimal, f
     if event.mass_t is None:
         load = timber.density_kg_m3 / 1000
         basis = "measured_density" if MEASURED_DENSITY in timber.traits else "default_density"
-        working.note_default("mass_t", f"{brief(load)} t/m³", basis)
+        working.note_default("mass_t", f"{brief(load)} t/m³", "declared_density" if timber.declared else basis)
     else:
         load = event.mass_t / volume_m3
         working.check_range("product_load", "mass_t", load)

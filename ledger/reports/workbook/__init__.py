@@ -1,0 +1,1 @@
+"""The verifier's workbook: Annex III in live spreadsheet formulas, written apart from the replay's."""
