@@ -4,9 +4,9 @@ import datetime
 import re
 
 from cerna.ledger.log.canonical import to_base64
-from cerna.ledger.log.entry import read_entry
-from cerna.ledger.log.merkle import HASH_BYTES, Frontier, leaf_hash
-from cerna.ledger.log.statement import open_statement
+from cerna.ledger.log.entry import read_entry, read_screened_entry
+from cerna.ledger.log.merkle import Frontier, leaf_hash
+from cerna.ledger.log.statement import open_statement, read_screened_statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.engine import apply_statement
 from cerna.ledger.replay.state import State
@@ -15,22 +15,16 @@ _TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}Z")
 
 
 class Tree(Frontier):
-    """A frontier that also keeps every leaf's hash: 32 bytes an entry."""
+    """A frontier that also keeps each leaf's hash, as later entries must quote it."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._leaf_hashes = bytearray()
+        self.links: list[str] = []
 
     def add_leaf(self, leaf: bytes) -> None:
         hashed = leaf_hash(leaf)
-        self._leaf_hashes += hashed
+        self.links.append(to_base64(hashed))
         self.add(hashed)
-
-    def link(self, index: int | None) -> str:
-        """What a later entry must hold to point at entry `index`."""
-        if index is None or index < 0:
-            return ""
-        return to_base64(bytes(self._leaf_hashes[index * HASH_BYTES : (index + 1) * HASH_BYTES]))
 
 
 def _broken(message: str) -> RefusedError:
@@ -43,28 +37,31 @@ class Replayer:
         self._recorded = ""
         self._seen: set[bytes] = set()
 
-    def replay(self, leaf: bytes) -> None:
-        """Adds the leaf to the tree, then refuses it if it fails one of steps 3 to 6 in `verify.py`."""
-        index = self.tree.size
+    def replay(self, leaf: bytes, sound: int = False) -> None:
+        """Adds the leaf to the tree, then refuses it if it fails one of steps 3 to 6 in `verify.py`.
+
+        `sound` is what `screened` said of it.
+        """
+        index, links = self.tree.size, self.tree.links
         self.tree.add_leaf(leaf)
         # 3. The entry is well formed, in its place, and no earlier in time than the one before.
-        entry = read_entry(leaf)
-        if entry.index != index or entry.previous != self.tree.link(index - 1):
+        entry = read_screened_entry(leaf) if sound else read_entry(leaf)
+        if entry.index != index or entry.previous != (links[index - 1] if index else ""):
             raise _broken("It does not follow the entry before it.")
         if entry.recorded != self._recorded or not index:
             self._check_time(entry.recorded)
         # 4. The key that the statement names signed it.
-        statement = open_statement(entry.signed)
+        statement = read_screened_statement(entry.statement) if sound else open_statement(entry.signed)
         # 5. The rules allow it, and its author has not used its id before.
         act = apply_statement(self.state, statement, index, entry.recorded)
         identity = bytes.fromhex(statement.id) + act.author.key.encode()
         if identity in self._seen:
             raise refusal("id_reused", "The same statement is in the log twice.", "Do not rely on this log.")
         self._seen.add(identity)
-        if act.pinned and self.tree.link(act.pinned[0]) != act.pinned[1]:
+        if act.pinned and links[act.pinned[0]] != act.pinned[1]:
             raise refusal("bad_signature", "The old key handed over after another history.", "Do not rely on this log.")
         # 6. It extends the hash chain of exactly the batches and projects that it touches.
-        if entry.chains != {code: self.tree.link(last) for code, last in act.chains.items()}:
+        if entry.chains != {code: "" if last is None else links[last] for code, last in act.chains.items()}:
             raise _broken("It does not extend the hash chains of the batches and projects that it touches.")
 
     def _check_time(self, recorded: str) -> None:

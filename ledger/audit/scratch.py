@@ -1,32 +1,44 @@
-"""Holds an audit's records in a temporary file, so that memory does not grow with the log."""
+"""Holds an audit's older records in a temporary file, so that they do not fill its memory."""
 
 import sqlite3
 from collections.abc import Sequence
 
 from cerna.ledger.replay.state import R, Record, encode_record, record_decoder
 
+CACHE_KIB = 100_000
+FILTER_SLOTS = 1 << 26
+
+_LOAD = "SELECT value FROM records WHERE key = ? AND kind = ?"
+_SCAN = "SELECT value FROM records WHERE kind = ? AND key > ? AND (? OR owner = ?) ORDER BY key LIMIT ?"
+
 
 class ScratchRecords:
     def __init__(self) -> None:
         self._database = sqlite3.connect("")  # an unnamed database is deleted when it closes
+        self._database.execute("PRAGMA journal_mode = OFF")
+        self._database.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
         self._database.execute("CREATE TABLE records (kind, key, owner, value, PRIMARY KEY (kind, key))")
-        self._empty = True
+        # Most look-ups are for a new code or name. An unmarked slot answers them without a query.
+        self._marks = bytearray()
 
     def load(self, record_type: type[R], keys: Sequence[str]) -> dict[str, R]:
-        if self._empty:
-            return {}
-        decode, query = record_decoder(record_type).decode, "SELECT value FROM records WHERE kind = ? AND key = ?"
-        return {key: decode(row[0]) for key in keys for row in self._database.execute(query, (record_type.KIND, key))}
+        found = {}
+        for key in keys:
+            if self._marks and self._marks[hash((record_type, key)) % FILTER_SLOTS]:
+                for (value,) in self._database.execute(_LOAD, (key, record_type.KIND)):
+                    found[key] = record_decoder(record_type).decode(value)
+        return found
 
     def scan(self, record_type: type[R], owner: str | None, after: str, limit: int | None) -> list[R]:
-        query = "SELECT value FROM records WHERE kind = ? AND key > ? AND (? OR owner = ?) ORDER BY key LIMIT ?"
-        rows = self._database.execute(query, (record_type.KIND, after, owner is None, owner, limit or -1))
+        rows = self._database.execute(_SCAN, (record_type.KIND, after, owner is None, owner, limit or -1))
         return [record_decoder(record_type).decode(value) for (value,) in rows]
 
     def save(self, changed: Sequence[Record]) -> None:
+        self._marks = self._marks or bytearray(FILTER_SLOTS)
+        for record in changed:
+            self._marks[hash((type(record), record.key)) % FILTER_SLOTS] = 1
         rows = ((record.KIND, record.key, record.owner, encode_record(record)) for record in changed)
         self._database.executemany("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", rows)
-        self._empty = False
 
     def close(self) -> None:
         self._database.close()

@@ -34,6 +34,7 @@ from cerna.ledger.log.checkpoint import (
 )
 from cerna.ledger.log.cosignature import WitnessKey, cosigned_at
 from cerna.ledger.log.merkle import EMPTY_ROOT
+from cerna.ledger.log.screening import screened
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.projects import balance_of
@@ -41,7 +42,7 @@ from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Project, Setti
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.projects import Issuance, ProjectFigures, issuance, project_figures
 
-MAX_RECORDS_IN_MEMORY = 150_000
+ENTRIES_IN_MEMORY = 50_000
 
 _FORGERY_CODES = ("bad_signature", "unknown_key", "revoked_key", "wrong_ledger", "id_reused")
 
@@ -160,20 +161,22 @@ def _replay(
     """The state after every entry, and the tree's root at `earlier_size`."""
     state = State(scratch)
     replayer, failure, earlier_root, whole = Replayer(state), None, EMPTY_ROOT, True
-    for index, line in enumerate(export.lines()):
-        if index == checkpoint.size or not line.endswith(b"\n"):
+    # A line without its newline becomes an empty leaf, which no valid log has.
+    leaves = (line[:-1] if line.endswith(b"\n") else b"" for line in export.lines())
+    for index, (leaf, sound) in enumerate(screened(leaves)):
+        if index == checkpoint.size:
             whole = False
             break
         if failure:
-            replayer.tree.add_leaf(line[:-1])  # only the root can tell whether the ledger signed the bad entry
+            replayer.tree.add_leaf(leaf)  # only the root can tell whether the ledger signed the bad entry
         else:
             try:
-                replayer.replay(line[:-1])
+                replayer.replay(leaf, sound)
             except RefusedError as error:
                 failure = signed_failure(index, error)
         if index + 1 == earlier_size:
             earlier_root = replayer.tree.root()
-        if len(state) > MAX_RECORDS_IN_MEMORY:
+        if (index + 1) % ENTRIES_IN_MEMORY == 0:
             scratch.save(state.take_changes())
             state.forget()
         if progress:

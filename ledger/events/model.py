@@ -1,6 +1,6 @@
 """How an event type is declared: a frozen struct whose fields are annotated with their kind."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_type_hints
 
@@ -11,6 +11,7 @@ from cerna.ledger.problems import Problem, RefusedError
 
 ROLES = ("registry", "forester", "haulier", "mill", "installer", "promoter", "verifier", "buyer")
 MAX_FILES_PER_FIELD = 20
+MAX_REMEMBERED_TEXTS = 512
 
 S = TypeVar("S", bound=Struct)
 
@@ -52,33 +53,49 @@ def fields_of(struct: type[Struct]) -> dict[str, Field]:
     }
 
 
-@cache
-def _required(struct: type[Struct]) -> frozenset[str]:
-    return frozenset(name for name, field in fields_of(struct).items() if field.required)
-
-
 def missing(name: str, why: str = "It is required.") -> Problem:
     return Problem("missing", why, "Fill it in; zero is a value, a blank is not.", name)
 
 
+@cache
+def _readers(struct: type[Struct]) -> dict[str, tuple[str, Callable[[Any], Any], dict[str, Any]]]:
+    """For each field: its attribute, its parser, and the texts that it has lately parsed."""
+    return {name: (field.attribute, field.kind.parse, {}) for name, field in fields_of(struct).items()}
+
+
 def parse_struct(struct: type[S], data: dict[str, Any]) -> S:
     """Builds `struct` from a statement's data, or refuses with every bad field."""
-    fields, values, problems = fields_of(struct), {}, []
+    readers, values = _readers(struct), {}
+    try:
+        for name, value in data.items():
+            attribute, parse, remembered = readers[name]
+            if type(value) is not str:
+                values[attribute] = parse(value)
+            elif (parsed := remembered.get(value)) is not None:  # parties, choices and distances recur
+                values[attribute] = parsed
+            else:
+                if len(remembered) >= MAX_REMEMBERED_TEXTS:
+                    remembered.clear()
+                values[attribute] = remembered[value] = parse(value)
+        return struct(**values)
+    except (KeyError, TypeError, BadValueError):
+        if problems := list(_field_problems(struct, data)):
+            raise RefusedError(problems) from None
+        raise
+
+
+def _field_problems(struct: type[Struct], data: dict[str, Any]) -> Iterator[Problem]:
+    fields = fields_of(struct)
     for name, value in data.items():
-        field = fields.get(name)
-        if field is None:
+        if name not in fields:
             message = f"This type of event has no such field (given {shown(value)})."
-            problems.append(Problem("unknown_field", message, "Leave it empty, or change the type.", name[:60]))
+            yield Problem("unknown_field", message, "Leave it empty, or change the type.", name[:60])
             continue
         try:
-            values[field.attribute] = field.kind.parse(value)
+            fields[name].kind.parse(value)
         except BadValueError as error:
-            problems.append(Problem("bad_value", error.message, error.remedy, name))
-    if not data.keys() >= _required(struct):
-        problems += [missing(name) for name, field in fields.items() if field.required and name not in data]
-    if problems:
-        raise RefusedError(problems)
-    return struct(**values)
+            yield Problem("bad_value", error.message, error.remedy, name)
+    yield from (missing(name) for name, field in fields.items() if field.required and name not in data)
 
 
 def struct_schema(struct: type[Struct]) -> dict[str, Any]:

@@ -35,6 +35,11 @@ def encode_entry(signed: Signed, index: int, recorded: str, previous: str, chain
     return canonical.encode_trusted(entry)
 
 
+def read_screened_entry(leaf: bytes) -> Entry:
+    """For bytes that have passed `read_entry` in another process."""
+    return _decode(leaf)
+
+
 def read_entry(leaf: bytes) -> Entry:
     try:
         entry = _decode(leaf)

@@ -88,6 +88,11 @@ def read_statement(encoded: bytes) -> Statement:
     return statement
 
 
+def read_screened_statement(encoded: bytes | msgspec.Raw) -> Statement:
+    """For bytes that have passed `open_statement` in another process."""
+    return _decode(encoded)
+
+
 def has_valid_signature(signed: Signed, key: str) -> bool:
     try:
         public_key, signature = canonical.from_base64(key), canonical.from_base64(signed.signature)

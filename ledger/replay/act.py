@@ -48,8 +48,13 @@ def handles(event_type: type[Event]) -> Callable[[H], H]:
     return register
 
 
+@lru_cache(maxsize=1_024)
+def _may_write(roles: tuple[str, ...], authors: tuple[str, ...]) -> bool:
+    return any(role in authors for role in roles)
+
+
 def require_role(author: Party, event: Event) -> None:
-    if not any(role in event.AUTHORS for role in author.roles):
+    if not _may_write(author.roles, event.AUTHORS):
         held, needed = ", ".join(author.roles) or "none", " or ".join(event.AUTHORS)
         message = f"Only a {needed} may log {event.TYPE} events; the roles of {author.name} are: {held}."
         raise refusal("wrong_role", message, "Sign as the right party, or ask the registry for the role.", "type")

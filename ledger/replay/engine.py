@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from decimal import localcontext
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from cerna.ledger.carbon.methodology import ARITHMETIC, load_methodology
@@ -20,14 +20,14 @@ from cerna.ledger.replay.state import State
 
 load_modules("cerna.ledger.replay.handlers")
 
-_DATE = Day("The day that it happened")
+_check_date = lru_cache(maxsize=4_096)(Day("The day that it happened").parse)
 
 
 def read_event(event_type: str, date: str, data: dict[str, Any]) -> Event:
     """Everything that can be checked without the ledger, refused with every bad field at once."""
     problems: list[Problem] = []
     try:
-        _DATE.parse(date)
+        _check_date(date)
     except BadValueError as error:
         problems.append(Problem("bad_value", error.message, error.remedy, "date"))
     try:

@@ -1,5 +1,6 @@
 """What the replay knows: immutable records by kind and key, over any source that can load them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, ClassVar, Protocol, TypeVar
@@ -20,7 +21,9 @@ class Record(Struct, frozen=True, array_like=True, gc=False):
 
 
 R = TypeVar("R", bound=Record)
-Slot = tuple[type[Record], str]
+Tables = defaultdict[type[Record], dict[str, Any]]
+
+_UNKNOWN: Any = object()  # unlike None, which is a record known to be absent
 
 encode_record = msgspec.msgpack.Encoder(order="deterministic").encode
 
@@ -38,36 +41,37 @@ class Source(Protocol):
 
 
 class State:
-    """Writes stay in a draft until `accept`, so that a refused event leaves no trace."""
+    """Writes can be undone until `accept`, so that a refused event leaves no trace."""
 
     def __init__(self, source: Source | None = None) -> None:
         self.source = source
-        self._known: dict[Slot, Any] = {}
-        self._draft: dict[Slot, Record] = {}
-        self._changed: dict[Slot, Record] = {}
+        self._known: Tables = defaultdict(dict)
+        self._changed: Tables = defaultdict(dict)
+        self._draft: list[tuple[Record, Any]] = []  # each record put, with what it replaced
 
     def __len__(self) -> int:
-        return len(self._known)
+        return sum(map(len, self._known.values()))
 
     def get(self, record_type: type[R], key: str) -> R | None:
-        slot = (record_type, key)
-        record: R | None = self._draft.get(slot) or self._known.get(slot)  # type: ignore[assignment]
-        if record is None and self.source and slot not in self._known:
-            record = self._known[slot] = self.source.load(record_type, (key,)).get(key)
+        record: R | None = self._known[record_type].get(key, _UNKNOWN)
+        if record is _UNKNOWN:
+            if self.source is None:
+                return None
+            record = self._known[record_type][key] = self.source.load(record_type, (key,)).get(key)
         return record
 
     def need(self, record_type: type[R], key: str) -> R:
         """A record that another record points to."""
-        record = self.get(record_type, key)
-        if record is None:
+        record: R | None = self._known[record_type].get(key)
+        if record is None and (record := self.get(record_type, key)) is None:
             raise LookupError(f"the {record_type.KIND} {key} is missing: run `cerna rebuild`")
         return record
 
     def prefetch(self, record_type: type[R], keys: Iterable[str]) -> None:
         """Loads many records in one trip to the source."""
-        if self.source and (wanted := [key for key in set(keys) if (record_type, key) not in self._known]):
-            found = self.source.load(record_type, wanted)
-            self._known.update(((record_type, key), found.get(key)) for key in wanted)
+        known = self._known[record_type]
+        if self.source and (wanted := dict.fromkeys([key for key in keys if key not in known])):
+            known.update({**wanted, **self.source.load(record_type, list(wanted))})
 
     def need_all(self, record_type: type[R], keys: Sequence[str]) -> list[R]:
         if len(keys) > 1:
@@ -78,29 +82,34 @@ class State:
         self, record_type: type[R], owner: str | None = None, after: str = "", limit: int | None = None
     ) -> list[R]:
         """Accepted records in key order. For views: a handler that scanned would slow down as the log grew."""
-        newer = {key: record for (_, key), record in self._changed.items() if isinstance(record, record_type)}
+        newer = self._changed[record_type]
         stored = self.source.scan(record_type, owner, after, limit and limit + len(newer)) if self.source else []
-        records = {record.key: record for record in stored} | newer
-        return [record for key, record in sorted(records.items()) if key > after and owner in (None, record.owner)][
-            :limit
-        ]
+        records = sorted(({record.key: record for record in stored} | newer).items())
+        return [record for key, record in records if key > after and owner in (None, record.owner)][:limit]
 
     def put(self, record: Record) -> None:
-        self._draft[type(record), record.key] = record
+        known = self._known[type(record)]
+        self._draft.append((record, known.get(record.key, _UNKNOWN)))
+        known[record.key] = record
 
     def accept(self) -> None:
-        self._known.update(self._draft)
-        self._changed.update(self._draft)
+        for record, _ in self._draft:
+            self._changed[type(record)][record.key] = record
         self._draft.clear()
 
     def discard(self) -> None:
-        self._draft.clear()
+        while self._draft:
+            record, replaced = self._draft.pop()
+            if replaced is _UNKNOWN:
+                del self._known[type(record)][record.key]
+            else:
+                self._known[type(record)][record.key] = replaced
 
     def take_changes(self) -> list[Record]:
         """What was accepted since the last call, for the caller to save in the source."""
-        changed, self._changed = self._changed, {}
-        return list(changed.values())
+        changed, self._changed = self._changed, defaultdict(dict)
+        return [record for table in changed.values() for record in table.values()]
 
     def forget(self) -> None:
         """Frees the records that the source can load again."""
-        self._known = dict(self._changed)
+        self._known = defaultdict(dict, {record_type: dict(table) for record_type, table in self._changed.items()})

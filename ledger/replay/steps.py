@@ -17,6 +17,7 @@ from cerna.ledger.replay.lookups import has_mandate, named_party, step_at
 from cerna.ledger.replay.records import Batch, Project, Step, Take, index_key
 from cerna.ledger.replay.stock import output_of
 
+_HOLDER_ROLES = frozenset(TimberEvent.AUTHORS)
 WEIGHBRIDGE_TOLERANCE = Decimal("0.02")
 
 
@@ -29,7 +30,7 @@ def may_write_for(act: Act, holder: str, event: TimberEvent) -> bool:
 def check_receiver(act: Act, event: TimberEvent) -> None:
     if isinstance(event, Leg) and event.to:
         receiver = named_party(act.state, event.to, "to")
-        if not any(role in TimberEvent.AUTHORS for role in receiver.roles):
+        if _HOLDER_ROLES.isdisjoint(receiver.roles):
             message = f"{receiver.name} has no role that can hold timber."
             raise refusal("wrong_role", message, "Name the company that receives it.", "to")
 

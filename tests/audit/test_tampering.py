@@ -1,4 +1,5 @@
 import shutil
+import sys
 from random import Random
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from cerna.ledger.audit import verify
 from cerna.ledger.audit.verify import audit
 from cerna.ledger.demo.stage import REGISTRY
+from cerna.ledger.log import screening
 from cerna.ledger.log.checkpoint import VerifierKey
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import sign_statement
@@ -159,6 +161,20 @@ def test_zips_and_missing_files(world, tmp_path):
 def test_an_audit_that_spills_to_disk_gives_the_same_result(world, monkeypatch):
     world.correct(HARVEST, fuel_l=1200)
     in_memory = world.audit()
-    monkeypatch.setattr(verify, "MAX_RECORDS_IN_MEMORY", 3)
+    monkeypatch.setattr(verify, "ENTRIES_IN_MEMORY", 3)
     assert in_memory.ok
     assert world.audit() == in_memory
+
+
+@pytest.mark.parametrize("interpreter", [sys.executable, "/bin/false"], ids=["workers", "failing workers"])
+def test_screening_on_other_cores_lets_no_forgery_through(world, monkeypatch, interpreter):
+    monkeypatch.setattr(screening, "CHUNK_BYTES", 1000)
+    monkeypatch.setattr(screening, "LEAST_ITEMS_FOR_WORKERS", 1)
+    monkeypatch.setattr(sys, "executable", interpreter)
+    entries = entries_of(world)
+    assert verdict(world, resealed(world, entries)) is None
+    entries[HARVEST]["statement"]["data"]["fuel_l"] = "600"
+    export = resealed(world, entries)
+    assert verdict(world, export) == ("forged", HARVEST)
+    vouched = [sound for _, sound in screening.screened((export / "entries.jsonl").read_bytes().splitlines())]
+    assert vouched == [interpreter != "/bin/false" and index != HARVEST for index in range(LAST + 1)]
