@@ -11,7 +11,7 @@ from cerna.ledger.events.model import fields_of
 from cerna.ledger.problems import refusal
 
 # What only the ledger can know: codes, what is left, and the figures that a verification saw.
-_FILLED_IN = {"batch", "input_m3", "statement", "name", "party", "log_size", "net_t", "credits", "digests"}
+_FILLED_IN = {"batch", "input_m3", "statement", "name", "party", "log_size", "net_t", "credits", "kind", "digests"}
 
 
 def _says_the_same(type_name: str, cells: dict[str, str], data: dict[str, Any]) -> bool:
