@@ -1,12 +1,15 @@
-"""What holds for every request: a limit on its body, and safe response headers."""
+"""What holds for every request: limits on its body and its rate, and safe response headers."""
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from cerna.api.errors import problem_response
+from cerna.api.errors import refusal_response
+from cerna.api.rate_limit import RateLimit
+from cerna.api.wire import API_PREFIX
 from cerna.ledger.problems import RefusedError, refusal
 
 MAX_BODY_BYTES = 64 * 1024 * 1024
+MAX_BODY_BYTES_BY_PATH = {f"{API_PREFIX}/files": 512 * 1024 * 1024}  # routes that stream their body to disk
 
 SECURITY_HEADERS = {
     "Content-Security-Policy": (
@@ -18,26 +21,26 @@ SECURITY_HEADERS = {
 }
 
 
-def _too_large() -> RefusedError:
-    return refusal("too_large", f"The request is over {MAX_BODY_BYTES >> 20} MiB.", "Send it in parts.")
+def _too_large(limit_bytes: int) -> RefusedError:
+    return refusal("too_large", f"The request is over {limit_bytes >> 20} MiB.", "Send it in parts.")
 
 
 class Guards:
-    def __init__(self, app: ASGIApp) -> None:
-        self.app = app
+    def __init__(self, app: ASGIApp, rate_limit: RateLimit) -> None:
+        self.app, self.rate_limit = app, rate_limit
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        received_bytes = 0
+        received_bytes, limit_bytes = 0, MAX_BODY_BYTES_BY_PATH.get(scope["path"], MAX_BODY_BYTES)
 
         async def receive_limited() -> Message:
             nonlocal received_bytes
             message = await receive()
             received_bytes += len(message.get("body", b""))
-            if received_bytes > MAX_BODY_BYTES:
-                raise _too_large()
+            if received_bytes > limit_bytes:
+                raise _too_large(limit_bytes)
             return message
 
         async def send_guarded(message: Message) -> None:
@@ -48,7 +51,14 @@ class Guards:
             await send(message)
 
         declared = Headers(scope=scope).get("content-length", "")
-        if declared.isdecimal() and int(declared) > MAX_BODY_BYTES:
-            await problem_response(_too_large().problems)(scope, receive, send_guarded)
+        # Behind a trusted proxy, the server has already put the forwarded address in `client`.
+        if wait_s := self.rate_limit.wait_s(scope["client"][0] if scope.get("client") else ""):
+            message = f"This address has made over {self.rate_limit.requests_per_s:g} requests a second."
+            too_many = refusal("too_many_requests", message, f"Wait {wait_s} s; send statements in bulk.", retry=True)
+            response = refusal_response(scope, too_many.problems)
+            response.headers["Retry-After"] = str(wait_s)
+            await response(scope, receive, send_guarded)
+        elif declared.isdecimal() and int(declared) > limit_bytes:
+            await refusal_response(scope, _too_large(limit_bytes).problems)(scope, receive, send_guarded)
         else:
             await self.app(scope, receive_limited, send_guarded)

@@ -27,7 +27,9 @@ _SIGNED_REQUEST = APIKeyHeader(
 
 
 async def _ledger(request: Request) -> Ledger:
-    ledger: Ledger = request.app.state.ledger
+    """Only unsigned reads may go to a replica, so that a revoked key is never honoured late."""
+    public = request.method in ("GET", "HEAD") and "authorization" not in request.headers
+    ledger: Ledger = request.app.state.public_ledger if public else request.app.state.ledger
     return ledger
 
 

@@ -6,6 +6,7 @@ from msgspec import Meta, Struct, field
 
 from cerna.ledger.drafting.rows import Options, Row
 
+API_PREFIX = "/api/v1"
 MAX_STATEMENTS_PER_REQUEST = 20_000
 MAX_ATTACHMENTS_PER_REQUEST = 40_000
 

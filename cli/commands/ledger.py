@@ -34,16 +34,45 @@ def serve(
     host: Annotated[
         str, typer.Option(help="The address to listen on. Others should come through HTTPS.")
     ] = "127.0.0.1",
+    rate_limit: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Requests a second from one address: 50 unless given, 0 for no limit."),
+    ] = None,
+    proxy: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ADDRESS", help="A proxy, or its network, whose X-Forwarded-For is believed. Loopback always is."
+        ),
+    ] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Log only failures.")] = False,
 ) -> None:
-    """Serve the label pages and the API."""
-    from cerna.cli.output import say
+    """Serve the label pages and the API.
+
+    With CERNA_REPLICA_URL set, public reads go to that PostgreSQL replica.
+    """
+    import ipaddress
+    import os
+
+    from cerna.api.rate_limit import DEFAULT_REQUESTS_PER_S
+    from cerna.cli.output import say, warn
     from cerna.cli.serving import listen, serve_forever
     from cerna.ledger.home import Home
+    from cerna.ledger.store.replica import ThroughReplica
 
-    home = Home()
+    try:
+        proxies = [str(ipaddress.ip_network(each)) for each in proxy or ()]
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--proxy") from None
+    home, replica_url = Home(), os.environ.get("CERNA_REPLICA_URL")
     ledger, listener = home.open(), listen(host, port)
+    replica = ThroughReplica(ledger, replica_url) if replica_url else None
+    if rollback := ledger.rollback():
+        warn(rollback)
     say(f"Serving http://{host}:{listener.getsockname()[1]} (labels point to {home.base_url}). Ctrl+C stops it.")
-    serve_forever(ledger, home.base_url, listener)
+    rate = DEFAULT_REQUESTS_PER_S if rate_limit is None else rate_limit
+    serve_forever(
+        ledger, home.base_url, listener, requests_per_s=rate, proxies=proxies, replica=replica, log_requests=not quiet
+    )
 
 
 @app.command()

@@ -51,6 +51,11 @@ class Database:
         """Holds the ledger's one write lock, across processes."""
         return self._transaction(self._begin_writing)
 
+    def require_primary(self, connection: Connection) -> None:
+        if self.engine.name == "postgresql" and connection.scalar(text("SELECT pg_is_in_recovery()")):
+            message = "The database is a replica, which takes no writes."
+            raise refusal("database_unavailable", message, "Point CERNA_DATABASE_URL at the primary.", retry=True)
+
     def scrub(self, wait_ms: int) -> bool:
         """Empties SQLite's write-ahead log, which still holds deleted bytes. False if a reader was in the way."""
         if self.engine.name != "sqlite":

@@ -9,10 +9,11 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import IO
 
-from cerna.ledger.files import replacing, sync_folder
+from cerna.ledger.files import sync_folder
 from cerna.ledger.log.checkpoint import MAX_NOTE_BYTES, CheckpointError, read_checkpoint
 from cerna.ledger.log.merkle import Frontier
 from cerna.ledger.problems import RefusedError, refusal
@@ -30,8 +31,8 @@ def _text(file: IO[bytes]) -> str:
 
 
 class HighWaterMark:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / MARK_FILE
         self._flusher: threading.Timer | None = None
 
     @contextmanager
@@ -71,14 +72,11 @@ class HighWaterMark:
                 os.fsync(file.fileno())
                 sync_folder(self.path.parent)
 
-    def set_aside(self, note: str) -> Path:
-        """Starts again from `note`. Returns the file that keeps the old mark, as evidence."""
-        kept = self.path.with_name(
-            f"{self.path.name}.abandoned-{len(list(self.path.parent.glob('*.abandoned-*'))) + 1}"
-        )
-        for path, text in ((kept, self.read()), (self.path, note)):
-            with replacing(path) as file:
-                file.write(text.encode())
+    def set_aside(self) -> Path:
+        """Forgets the mark. Returns the file that keeps it, as evidence."""
+        kept = next(path for n in count(1) if not (path := self.path.with_suffix(f".abandoned-{n}")).exists())
+        self.path.rename(kept)
+        sync_folder(self.path.parent)
         return kept
 
 

@@ -16,7 +16,7 @@ from cerna.ledger.replay.records import Settings
 from cerna.ledger.store.append import Appender, Tip
 from cerna.ledger.store.database import Database
 from cerna.ledger.store.group_commit import Call, CommitQueue, Progress
-from cerna.ledger.store.high_water import MARK_FILE, HighWaterMark, rollback_in
+from cerna.ledger.store.high_water import HighWaterMark, rollback_in
 from cerna.ledger.store.rebuild import rebuild_records, records_are_current
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.sql import SAVE_COSIGNATURE, write_rows
@@ -49,7 +49,7 @@ class Ledger:
         folder: Path | None = None,
     ) -> None:
         self.database, self.ledger_key, self.clock, self._find_key = Database(url), ledger_key, clock, find_key
-        self.mark = HighWaterMark(folder / MARK_FILE) if folder else None
+        self.mark = HighWaterMark(folder) if folder else None
         self._queue = CommitQueue()
         self._tip: Tip | None = None
         self._scrub_is_due = False
@@ -135,6 +135,15 @@ class Ledger:
         marked = self.mark.read() if self.mark else ""
         with self.read() as snapshot:
             return rollback_in(snapshot, marked)
+
+    def require_ready(self) -> None:
+        """Refuses if an append would fail, whatever its statements."""
+        if rollback := self.rollback():
+            raise rollback
+        with self.read() as snapshot:
+            Tip.read(snapshot.connection, None)
+            self.signing_key(snapshot.settings)
+            self.database.require_primary(snapshot.connection)
 
     def add_cosignature(self, size: int, witness: str, line: str) -> None:
         """The caller has checked the line. It replaces that witness's earlier one."""

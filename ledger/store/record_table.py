@@ -10,7 +10,6 @@ from sqlalchemy import Connection, bindparam, select
 from cerna.ledger.replay import engine  # noqa: F401  (loads every handler, and so every record type)
 from cerna.ledger.replay.records import REPLAY_REVISION
 from cerna.ledger.replay.state import R, Record, encode_record, record_decoder
-from cerna.ledger.store.sql import chunks as chunks
 from cerna.ledger.store.sql import rows_among, write_rows
 from cerna.ledger.store.tables import records
 
