@@ -1,8 +1,11 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from cerna.ledger.home import Home
 from tests.support.commands import Cerna
+from tests.support.postgresql import own_cluster
 from tests.support.server import serving
 from tests.support.world import World
 
@@ -14,7 +17,7 @@ settings.load_profile("seeded")
 def own_home(tmp_path, monkeypatch):
     """No test may touch a real ledger."""
     monkeypatch.setenv("CERNA_HOME", str(tmp_path / "home"))
-    for name in ("CERNA_DATABASE_URL", "CERNA_BASE_URL", "CERNA_SERVER"):
+    for name in ("CERNA_DATABASE_URL", "CERNA_REPLICA_URL", "CERNA_BASE_URL", "CERNA_SERVER"):
         monkeypatch.setenv(name, "")
 
 
@@ -23,10 +26,29 @@ def cerna(capsys):
     return Cerna(capsys)
 
 
+@pytest.fixture(scope="session")
+def postgresql():
+    with own_cluster() as cluster:
+        yield cluster
+
+
 @pytest.fixture
-def world(tmp_path):
+def database():
+    """Which database `world` is on. Tests that take `on_both_databases` run on each."""
+    return os.environ.get("CERNA_TEST_DATABASE", "sqlite")
+
+
+@pytest.fixture
+def database_url(request, database, own_home, monkeypatch):
+    url = request.getfixturevalue("postgresql").new_database() if database == "postgresql" else None
+    monkeypatch.setenv("CERNA_DATABASE_URL", url or "")
+    return url
+
+
+@pytest.fixture
+def world(tmp_path, database_url):
     """A ledger in $CERNA_HOME with one party for each role, and `all`, which has every timber role."""
-    made = World(Home(tmp_path / "home"))
+    made = World(Home(tmp_path / "home", database_url))
     yield made
     made.ledger.close()
 
