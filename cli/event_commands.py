@@ -4,13 +4,12 @@ import datetime
 import inspect
 import unicodedata
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from cerna.cli.app import Author, Json, Server
-from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Options, Row, columns_of
+from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Options, Row, columns_of, reader_columns_of
 from cerna.ledger.events.catalogue import event_types, holds_files
 from cerna.ledger.events.kinds import BatchCode, Choice, Day, Flag, Kind, Many, PartyCode, ProjectCode, Quantity, Text
 from cerna.ledger.events.model import fields_of
@@ -31,7 +30,9 @@ def _option(column: str, kind: Kind, required: bool) -> inspect.Parameter:
         value_type, option = bool | None, typer.Option(f"{flag}/--not-{flag[2:]}", help=about)
     else:
         value_type = list[str] | None if isinstance(kind, Many) else str | None
-        metavar = "FILE" if holds_files(kind) else _PLACEHOLDERS.get(type(item), "TEXT")
+        metavar = (
+            "FILE" if holds_files(kind) or column in ("machine_files", "epd") else _PLACEHOLDERS.get(type(item), "TEXT")
+        )
         option = typer.Option(*dict.fromkeys((flag, f"--{column}")), metavar=metavar, help=about)
     annotation = Annotated[value_type, option]
     return inspect.Parameter(_PREFIX + column, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
@@ -46,18 +47,19 @@ def _log_event(type_name: str, author: str, server: str | None, as_json: bool, c
     from cerna.cli.output import print_json, say
     from cerna.cli.session import connect
     from cerna.cli.writing import describe, print_serious_findings, write_rows, written
-    from cerna.ledger.drafting.attachments import read_attachment
+    from cerna.ledger.drafting.attachments import LocalFiles
 
-    if type_name != "correction":
+    if type_name != "correction" and "machine_files" not in cells:
         cells.setdefault("date", datetime.datetime.now().astimezone().date().isoformat())
     row, options = Row(None, {"type": type_name, **cells}), Options(known_by_content=False)
     with connect(server, author) as session:
-        plan, receipts = write_rows(session, [row], lambda name: read_attachment(Path(name)), options)
+        plan, receipts = write_rows(session, [row], LocalFiles(), options)
     if as_json:
-        print_json({"known": False, **written(plan.drafts[-1], receipts[-1])} if receipts else {"known": True})
+        events = [written(draft, receipt) for draft, receipt in zip(plan.drafts, receipts, strict=True)]
+        print_json({"known": False, **events[-1], "events": events} if events else {"known": True})
         return
     if not receipts:
-        say(f"Ref {cells['ref']} is already in the ledger.")
+        say(f"Ref {cells['ref']} is already in the ledger." if "ref" in cells else "It is already in the ledger.")
     for draft, receipt in zip(plan.drafts, receipts, strict=True):
         say(describe(draft, receipt))
     print_serious_findings(plan)
@@ -74,7 +76,8 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     )
     common = ("ref", "note", "evidence", "published")
     columns = dict(sorted(columns_of(type_name).items(), key=lambda column: column[0] in common))
-    columns = {"date": date, **columns, **{name: Text(about) for name, about in PRIVATE_COLUMNS.items()}}
+    columns = {"date": date, **reader_columns_of(type_name), **columns}
+    columns |= {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
     required = {name for name, field in fields.items() if field.required and name not in _FILLED_IN}
     required |= {"lot"} if "batch" in fields else set()
     options = [_option(name, kind, name in required) for name, kind in columns.items() if with_options]

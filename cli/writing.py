@@ -23,7 +23,9 @@ def write_rows(
     session: Session, rows: Sequence[Row], read_file: FileReader, options: Options, *, dry_run: bool = False
 ) -> tuple[Plan, list[ReceiptView]]:
     """Appends every new row or none."""
-    rows, files, unreadable = prepare_rows(rows, read_file)
+    rows, files, unreadable = prepare_rows(rows, read_file, warn)
+    if unreadable and not rows:
+        raise RefusedError(unreadable)
     try:
         with progress_bar("Checking", len(rows)) as advance:
             plan = session.plan(rows, options, advance)

@@ -23,17 +23,27 @@ def read_attachment(path: Path) -> Attachment:
         raise refusal("unreadable", f"Cannot read {path}: {error}.", "Check its name and permissions.") from None
 
 
+class LocalFiles:
+    """A FileReader of this machine's files, which can also say where one is, so that a large one can be streamed."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+
+    def locate(self, name: str) -> Path:
+        if self._folder is None:
+            return Path(name)
+        path = (self._folder / name.replace("\\", "/").replace("\0", "")).resolve()
+        if not path.is_relative_to(self._folder):
+            raise refusal("unreadable", f"{name} is outside the sheet's folder.", "Put the file beside the sheet.")
+        return path
+
+    def __call__(self, name: str) -> Attachment:
+        return read_attachment(self.locate(name))
+
+
 def files_beside(sheet: Path) -> FileReader:
     """A sheet may come from someone else, so it can only attach what lies in its own folder."""
-    folder = sheet.resolve().parent
-
-    def read(name: str) -> Attachment:
-        path = (folder / name.replace("\\", "/").replace("\0", "")).resolve()
-        if not path.is_relative_to(folder):
-            raise refusal("unreadable", f"{name} is outside the sheet's folder.", "Put the file beside the sheet.")
-        return read_attachment(path)
-
-    return read
+    return LocalFiles(sheet.resolve().parent)
 
 
 def detach(rows: Iterable[Row], read_file: FileReader) -> tuple[list[Row], list[Attachment], list[Problem]]:

@@ -29,6 +29,27 @@ CORRECTION_COLUMNS: dict[str, Kind] = {
     "clear": Many("Fields to empty, joined by +", Text("Field")),
 }
 
+# These name files to read, or settle how. They become other cells and attachments before a row is drafted.
+_PLOT_COLUMNS: dict[str, Kind] = {
+    "cadastral_reference": Many("The plots' cadastral references, for verifiers", Text("Reference")),
+    "published_cadastral_reference": Many("The plots' cadastral references, for anyone", Text("Reference")),
+    "crs": Text("The plots' coordinate system, if their file declares none, such as EPSG:25829"),
+    "producer_name": Text("Who produced the timber, where the plots do not say (private)"),
+    "producer_country": Text("The plots' country, where they do not say, such as ES"),
+}
+_MACHINE_COLUMNS: dict[str, Kind] = {
+    "machine_files": Many("StanForD 2010 files, which give the volume, species, fuel and date", Text("File")),
+    "species_map": Many("A machine's species group and its species, as Pino=Pinus pinaster", Text("Pair")),
+    "site": Many("The site to count, if the machine files cover several", Text("Site")),
+}
+_EPD_COLUMNS: dict[str, Kind] = {"epd": Text("An ILCD+EPD file (zip, XML or JSON), which gives the EPD's figures")}
+READER_COLUMNS = _MACHINE_COLUMNS | _PLOT_COLUMNS | _EPD_COLUMNS
+
+
+def reader_columns_of(type_name: str) -> dict[str, Kind]:
+    by_type = {"harvest": _MACHINE_COLUMNS | _PLOT_COLUMNS, "correction": _PLOT_COLUMNS, "declaration": _EPD_COLUMNS}
+    return by_type.get(type_name, {})
+
 
 class Row(Struct, frozen=True):
     """Cells are trimmed and never empty. Numbers have a decimal point, dates are ISO, and choices are English."""
@@ -84,4 +105,4 @@ def all_columns() -> dict[str, Kind]:
     for name, event in sorted(event_types().items(), key=lambda item: not issubclass(item[1], TimberEvent)):
         if event.TYPE != "opening":
             columns |= {column: kind for column, kind in columns_of(name).items() if column not in columns}
-    return columns | {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
+    return columns | READER_COLUMNS | {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}

@@ -1,0 +1,1 @@
+"""Files that the trade already has: forest machines' reports, plots and EPDs."""
