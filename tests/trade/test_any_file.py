@@ -64,7 +64,9 @@ def test_a_refusal_names_the_file_the_place_and_the_cause(cerna, tmp_path, cause
 
 def test_a_zip_is_measured_before_it_is_unpacked(cerna, tmp_path, monkeypatch):
     monkeypatch.setattr(sources, "MAX_FILE_BYTES", 1 << 20)
-    assert "unpacks to over 1 MiB" in cerna.refused("inspect", zipped(tmp_path, "a.zip", {"a": REPORT + " " * (1 << 20)}))
+    assert "unpacks to over 1 MiB" in cerna.refused(
+        "inspect", zipped(tmp_path, "a.zip", {"a": REPORT + " " * (1 << 20)})
+    )
 
 
 def _spoilt(value, chance):
@@ -79,7 +81,12 @@ def test_damaged_files_are_read_or_refused_and_never_crash(tmp_path):
     chance, refusals = random.Random(1), 0
     plots = collection(feature("MultiPolygon", [[square(-8, 43, 0.01)], [square(-7.995, 43, 0.01)]], name="a"))
     documents = [plots, json.loads(public_data("epd/solid-wood-panel_A2_8be9edb5.json").read_bytes())]
-    texts = [REPORT.encode(), fpr(3).encode(), mom(period(8, 3)).encode(), zipped(tmp_path, "z", {"a": REPORT}).read_bytes()]
+    texts = [
+        REPORT.encode(),
+        fpr(3).encode(),
+        mom(period(8, 3)).encode(),
+        zipped(tmp_path, "z", {"a": REPORT}).read_bytes(),
+    ]
     for _ in range(100):
         damaged = [json.dumps(_spoilt(document, chance)) for document in documents]
         for text in texts:
@@ -103,7 +110,11 @@ def test_an_upload_is_read_for_a_party_and_nothing_is_written(world, server):
     assert httpx.post(f"{server}/api/v1/files", content=REPORT).status_code == 401
     assert [question["field"] for question in upload(unclear).json()["questions"]] == ["species_map"]
     read = upload(unclear, "&species_map=Pino%3Dradiata").json()
-    assert (read["type"], read["rows"][0]["species"], read["rows"][0]["volume_m3"]) == ("harvest", "Pinus radiata", "10")
+    assert (read["type"], read["rows"][0]["species"], read["rows"][0]["volume_m3"]) == (
+        "harvest",
+        "Pinus radiata",
+        "10",
+    )
     (plots,) = upload(json.dumps(feature("Point", [-8, 43], Area=1))).json()["attachments"]
     assert (plots["field"], json.loads(base64.b64decode(plots["content"]))["type"]) == ("plots", "FeatureCollection")
     assert upload(REPORT[:-10]).json()["errors"][0]["message"].startswith("a.hpr, line 6")

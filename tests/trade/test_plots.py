@@ -71,7 +71,9 @@ def test_overlapping_parts_count_once():
 
 def test_kml_and_kmz_give_the_same_plot(tmp_path):
     kmz = zipped(tmp_path, "a.kmz", {"doc.kml": KML, "files/icon.png": b"\x89PNG"})
-    expected = features_of(feature("Polygon", [[[round(x, 6), round(y, 6)] for x, y in square(-8.2, 42.9, 0.001)]], name="Monte"))
+    expected = features_of(
+        feature("Polygon", [[[round(x, 6), round(y, 6)] for x, y in square(-8.2, 42.9, 0.001)]], name="Monte")
+    )
     assert plot_features(KML.encode()) == plot_features(kmz.read_bytes()) == expected
 
 
