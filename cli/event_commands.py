@@ -15,7 +15,7 @@ from cerna.ledger.events.kinds import BatchCode, Choice, Day, Flag, Kind, Many, 
 from cerna.ledger.events.model import fields_of
 
 _PREFIX = "cell_"  # some columns, such as `from`, are Python keywords
-_FILLED_IN = ("log_size", "net_t", "credits", "action", "party")
+_FILLED_IN = {"verification": {"kind", "log_size", "net_t", "credits"}, "correction": {"action"}, "party": {"party"}}
 _PLACEHOLDERS = {Quantity: "NUMBER", Day: "DATE", PartyCode: "PARTY", ProjectCode: "PROJECT", BatchCode: "LOT"}
 
 
@@ -78,7 +78,7 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     columns = dict(sorted(columns_of(type_name).items(), key=lambda column: column[0] in common))
     columns = {"date": date, **reader_columns_of(type_name), **columns}
     columns |= {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
-    required = {name for name, field in fields.items() if field.required and name not in _FILLED_IN}
+    required = {name for name, field in fields.items() if field.required} - _FILLED_IN.get(type_name, set())
     required |= {"lot"} if "batch" in fields else set()
     options = [_option(name, kind, name in required) for name, kind in columns.items() if with_options]
     author, *shared, _ = inspect.signature(command).parameters.values()

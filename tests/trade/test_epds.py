@@ -10,6 +10,7 @@ from tests.trade.made_files import write, zipped
 
 PANEL = "epd/solid-wood-panel_A2_8be9edb5.json"
 FLOW_ID = "00000000-0000-4000-8000-000000000001"
+FOSSIL, BIOGENIC = "a7ea19c0-9749-11ed-a8fc-0242ac120002", "a7ea186c-9749-11ed-a8fc-0242ac120002"
 DELIVERY = (
     *("--as", "all", "--lot", "E", "--volume-m3", "10", "--date", "2025-05-12", "--product", "clt"),
     *("--supplier", "Taboleiros de Proba", "--supplier-tax-id", "B15000003", "--supplier-lot", "S1"),
@@ -18,7 +19,8 @@ DELIVERY = (
 
 def result(uuid, *amounts):
     inside = "".join(f'<e:amount e:module="{module}">{value}</e:amount>' for module, value in amounts)
-    return f'<LCIAResult><referenceToLCIAMethodDataSet refObjectId="{uuid}"/><meanAmount>99</meanAmount>{inside}</LCIAResult>'
+    reference = f'<referenceToLCIAMethodDataSet refObjectId="{uuid}"/>'
+    return f"<LCIAResult>{reference}<meanAmount>99</meanAmount>{inside}</LCIAResult>"
 
 
 def flow_property(number, uuid, value):
@@ -31,14 +33,15 @@ PROCESS = f"""<processDataSet xmlns="http://lca.jrc.it/ILCD/Process" xmlns:e="ht
 <referenceToReferenceFlow>4</referenceToReferenceFlow><e:subType>specific dataset</e:subType>
 <e:expirationDateOfEPD>2028-02-01</e:expirationDateOfEPD>
 <exchange dataSetInternalID="4"><referenceToFlowDataSet refObjectId="{FLOW_ID}"/><meanAmount>2</meanAmount></exchange>
-{result("a7ea19c0-9749-11ed-a8fc-0242ac120002", ("A1", 1), ("A2", "2.0E0"), ("A3", 3), ("A4", 1), ("A4", 4), ("A5", "MNA"))}
-{result("a7ea186c-9749-11ed-a8fc-0242ac120002", ("A1-A3", -32), ("A4", "ND"), ("A5", ""))}
+{result(FOSSIL, ("A1", 1), ("A2", "2.0E0"), ("A3", 3), ("A4", 1), ("A4", 4), ("A5", "MNA"))}
+{result(BIOGENIC, ("A1-A3", -32), ("A4", "ND"), ("A5", ""))}
 </processDataSet>"""
 FLOW = f"""<flowDataSet><UUID>{FLOW_ID}</UUID><referenceToReferenceFlowProperty>0</referenceToReferenceFlowProperty>
 <PropertyData property="a"><Data>0.02</Data></PropertyData><PropertyData property="b"><Data>10</Data></PropertyData>
 <PropertyDetails id="a"><Name>Layer thickness</Name><Units name="m"/></PropertyDetails>
 <PropertyDetails id="b"><Name>grammage</Name><Units name="kg/m^2"/></PropertyDetails>
-{flow_property(0, "93a60a56-a3c8-19da-a746-0800200c9a66", 1)}{flow_property(1, "62e503ce-544a-4599-b2ad-bcea15a7bf20", 4.5)}
+{flow_property(0, "93a60a56-a3c8-19da-a746-0800200c9a66", 1)}
+{flow_property(1, "62e503ce-544a-4599-b2ad-bcea15a7bf20", 4.5)}
 </flowDataSet>"""
 FILES = {"ILCD/processes/p.xml": PROCESS, f"ILCD/flows/{FLOW_ID}_00.01.000.xml": FLOW}
 

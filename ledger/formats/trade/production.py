@@ -156,9 +156,7 @@ def _add_volume(production: Production, accounts: dict[Account, Totals]) -> None
     for rank in sorted(set(ranks.values())):
         if best is not None and rank != best:
             other_m3 = sum((timber[each].volume_m3 for each in timber if ranks[each] == rank), ZERO)
-            note(
-                f"The volume is from the {_TOLD_BY[best]}. The {_TOLD_BY[rank]} ({plain(other_m3)} m³) is not added to it."
-            )
+            note(f"The {_TOLD_BY[best]} gives the volume; the {_TOLD_BY[rank]} ({plain(other_m3)} m³) is not added.")
     if counts["felled_only"]:
         note(f"Stems felled but not cut into logs add no volume: {counts['felled_only']:,}.")
     if volume_m3 and counts["not_under_bark"]:

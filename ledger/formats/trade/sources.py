@@ -104,7 +104,7 @@ def on_disk(path: Path, name: str | None = None) -> Source:
 
 
 def _index_bytes(file: IO[bytes], size_bytes: int) -> int:
-    """The size of a zip's list of files, as its end records state it. zipfile loads the list before it can be counted."""
+    """The size of a zip's list of files, which zipfile loads whole before the files can be counted."""
     file.seek(max(0, size_bytes - 2**17))
     tail = file.read()
     long_form, short_form = tail.rfind(b"PK\x06\x06"), tail.rfind(b"PK\x05\x06")
