@@ -3,24 +3,54 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.events.kinds import plain
-from cerna.ledger.events.types.projects import DECLARATIONS
+from cerna.ledger.events.types.projects import REQUIRED_DECLARATIONS
 from cerna.ledger.problems import Problem
 from cerna.ledger.replay.lineage import lineage
-from cerna.ledger.replay.projects import counting_installations
+from cerna.ledger.replay.projects import counting_installations, installed_m3
+from cerna.ledger.events.identifiers import is_nif
+from cerna.ledger.replay.declared_lots import traced_twin
+from cerna.ledger.replay.estimates import estimate_of
+from cerna.ledger.replay.freed import freed_elsewhere
+from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 
 _STATE_IT = "The promoter states it in a `project` event."
+_ATTACH_IT = "The promoter attaches it in a `project` event."
 
 
 def blockers(state: State, project: Project) -> list[Problem]:
+    """Every unmet condition of an issue."""
     counting = counting_installations(state, project)
-    found = [*_ineligible(project, counting), *_missing_documents(project, counting)]
+    found = [*_either_stage(state, project, counting), *_uncertified_works(project, counting)]
     if not counting:
         found.append(Problem("nothing_counts", "No installed timber counts yet.", "Log an installation that does."))
-    return [*found, *_unproven_supply(state, lineage(state, [step.index for step in counting]))]
+    steps = lineage(state, [step.index for step in counting])
+    return [*found, *_unproven_supply(state, steps), *freed_elsewhere(state, project, steps)]
+
+
+def ex_ante_blockers(state: State, project: Project) -> list[Problem]:
+    """Every unmet condition of a validation, and of registration as in development (§2.8.1)."""
+    found = list(_either_stage(state, project, counting_installations(state, project)))
+    if estimate_of(state, project).level is None:
+        message = "It has no bill of quantities with eligible timber (§2.8.1)."
+        found.append(Problem("no_estimate", message, "The promoter gives it in an `estimate` event.", "items"))
+    return found
+
+
+def _either_stage(state: State, project: Project, counting: list[Step]) -> Iterator[Problem]:
+    yield from _ineligible(project, counting)
+    promoter = state.need(Party, project.promoter)
+    if "tax_id" in promoter.details and not is_nif(promoter.details["tax_id"]):
+        message = f"The tax number of {promoter.name} is not a valid NIF (Annex I, 1.3)."
+        yield Problem("bad_tax_id", message, "The registry mends it in a `party` event.", "tax_id")
+    if "monitoring_plan" not in project.details:
+        yield Problem("no_monitoring_plan", "It has no monitoring and risk plan (§5.2).", _ATTACH_IT, "monitoring_plan")
+    if monitoring_of(state, project).plan_due:
+        message, remedy = "A non-conformity has no corrective plan (§5.3.3).", "The promoter logs a `corrective_plan`."
+        yield Problem("no_corrective_plan", message, remedy)
 
 
 def _ineligible(project: Project, counting: list[Step]) -> Iterator[Problem]:
@@ -30,7 +60,8 @@ def _ineligible(project: Project, counting: list[Step]) -> Iterator[Problem]:
             "not_in_galicia", "It is not placed in a Galician municipality (§2.2).", _STATE_IT, "municipality"
         )
     timber_began = min((step.date for step in counting), default="")
-    if max(details.get("works_began", ""), timber_began) < methodology.earliest_works:
+    # Works cannot begin after their own timber went in, whatever is stated.
+    if (timber_began or details.get("works_began", "")) < methodology.earliest_works:
         message = (
             f"Neither its works nor its timber are shown to begin on or after {methodology.earliest_works} (§2.4.3)."
         )
@@ -38,24 +69,21 @@ def _ineligible(project: Project, counting: list[Step]) -> Iterator[Problem]:
     for field in ("works", "use"):
         if details.get(field, "other") == "other":
             yield Problem(f"ineligible_{field}", f"It has no eligible type of {field} (§2.4).", _STATE_IT, field)
-    if undeclared := [name for name in DECLARATIONS if name not in details.get("declarations", ())]:
+    for building in details.get("buildings", ()):
+        if building["use"] == "other":
+            yield Problem("ineligible_use", f"{building['name']} has no eligible use (§2.4).", _STATE_IT, "buildings")
+    if undeclared := [name for name in REQUIRED_DECLARATIONS if name not in details.get("declarations", ())]:
         message = f"The promoter has not declared {', '.join(undeclared)} (§4.2, §6.3)."
         yield Problem("undeclared", message, _STATE_IT, "declarations")
 
 
-def _missing_documents(project: Project, counting: list[Step]) -> Iterator[Problem]:
-    details, attach = project.details, "The promoter attaches it in a `project` event."
-    if "monitoring_plan" not in details:
-        yield Problem("no_monitoring_plan", "It has no monitoring and risk plan (§5.2).", attach, "monitoring_plan")
-    installed_m3 = sum([step.installed.volume_m3 for step in counting if step.installed], ZERO)
-    certified_m3 = Decimal(details.get("certified_m3", 0))
-    if "works_certificate" not in details:
-        yield Problem("no_works_certificate", "It has no works certificate (§2.8).", attach, "works_certificate")
-    elif certified_m3 < installed_m3:
-        message = (
-            f"The works certificate covers {plain(certified_m3)} of the {plain(installed_m3)} m³ that count (§2.8)."
-        )
-        yield Problem("works_certificate_short", message, attach, "certified_m3")
+def _uncertified_works(project: Project, counting: list[Step]) -> Iterator[Problem]:
+    counted_m3, certified_m3 = installed_m3(counting), Decimal(project.details.get("certified_m3", 0))
+    if "works_certificate" not in project.details:
+        yield Problem("no_works_certificate", "It has no works certificate (§2.8).", _ATTACH_IT, "works_certificate")
+    elif certified_m3 < counted_m3:
+        message = f"The works certificate covers {plain(certified_m3)} of the {plain(counted_m3)} m³ that count (§2.8)."
+        yield Problem("works_certificate_short", message, _ATTACH_IT, "certified_m3")
 
 
 def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
@@ -67,6 +95,9 @@ def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
                 "no_custody_certificate", message, "The registry adds it to the party.", "custody_certificate"
             )
     for step in steps:
+        if twin := traced_twin(state, step):
+            message = f"Entry {step.index} declares a lot that entry {twin.index} traces."
+            yield Problem("lot_traced", message, "Void the declaration, and use the traced batch.", "supplier_lot")
         if not step.evidence and (serious := [finding.message for finding in step.findings if finding.serious]):
             where = f"Entry {step.index} ({step.type} of {state.need(Batch, step.batch).lot})"
             message = f"{where} has a serious finding and no evidence: {' '.join(serious)}"

@@ -1,17 +1,97 @@
 """Keeps the credits that stand in line with the carbon behind them."""
 
+from decimal import Decimal
+
+from msgspec import Struct
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.credits import Balance, project_balance
+from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.working import Installed
 from cerna.ledger.replay.act import Act
-from cerna.ledger.replay.projects import balance_of
+from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.pool import draw, with_share
+from cerna.ledger.replay.projects import balance_of, counting_installations
 from cerna.ledger.replay.records import Project
+from cerna.ledger.replay.registry import Debt, blocks_held, count, lowest, move
+from cerna.ledger.replay.state import Record, State
 
 
-def figures_changed(act: Act, project: Project) -> None:
-    """Saves a project whose figures an event has changed. Credits fall at once, and rise only by verification."""
-    project = replace(project, changed_at=act.index)
-    if project.issued > project.made_good:
-        balance = balance_of(act.state, project)
-        made_good = max(project.made_good, project.issued - balance.credits)
-        project = replace(project, made_good=made_good, pool_t=min(project.pool_t, balance.pool_t))
+class Vouched(Record, frozen=True):
+    """A project's installations as its verifier saw them, by entry."""
+
+    KIND = "vouched"
+
+    installations: dict[int, Installed]
+
+
+class Settlement(Struct, frozen=True, array_like=True):
+    """How the credits owed were made good."""
+
+    unsold: int
+    pool: int
+    debt: int
+
+
+def vouched_for(state: State, project: Project) -> dict[int, Installed]:
+    vouched = state.get(Vouched, project.key)
+    return vouched.installations if vouched else {}
+
+
+def _net_kg(installed: Installed, reversed_m3: Decimal) -> Decimal:
+    per_m3 = installed.per_m3
+    return (installed.volume_m3 - reversed_m3) * (per_m3.stored or ZERO) - installed.volume_m3 * per_m3.emissions
+
+
+def still_vouched(state: State, project: Project) -> dict[int, tuple[Installed, Decimal]]:
+    """Each verified installation that still counts, at the lower of then and now, with the m³ reversed."""
+    vouched, found = vouched_for(state, project), {}
+    for step in counting_installations(state, project):
+        if step.installed and (then := vouched.get(step.index)):
+            reversed_then_m3 = min(step.reversed_m3, then.volume_m3)
+            versions = ((step.installed, step.reversed_m3), (then, reversed_then_m3))
+            found[step.index] = min(versions, key=lambda version: _net_kg(*version))
+    return found
+
+
+def backing_of(state: State, project: Project) -> Balance:
+    """Timber that no verifier has seen can lower this, and never raise it: so it cannot hide a loss."""
+    vouched = project_balance(still_vouched(state, project).values(), load_methodology(project.methodology))
+    return min(vouched, balance_of(state, project), key=lambda balance: balance.pool_t)
+
+
+def open_settlement(act: Act, project: Project) -> None:
+    monitoring = monitoring_of(act.state, project)
+    if monitoring.lapsed_at is None:
+        act.state.put(replace(monitoring, unsettled_since=monitoring.unsettled_since or act.recorded[:10]))
+
+
+def figures_changed(act: Act, project: Project, *, by_accident: bool = False) -> None:
+    """Saves a project whose figures an event has changed. What it owes rises at once, and falls only by verification."""
+    project, monitoring = replace(project, changed_at=act.index), monitoring_of(act.state, project)
+    if project.verified_at is not None and monitoring.lapsed_at is None:
+        backing = backing_of(act.state, project)
+        more = project.issued - project.made_good - project.owed - backing.credits
+        if more > 0:
+            project = replace(project, owed=project.owed + more)
+            act.state.put(replace(monitoring, owed_by_accident=monitoring.owed_by_accident + more * by_accident))
+            open_settlement(act, project)
+        project = with_share(act.state, project, min(project.pool_t, backing.pool_t))
     act.state.put(project)
+
+
+def settle(act: Act, project: Project, owed: int, *, use_pool: bool) -> tuple[Project, Settlement]:
+    """Unsold credits first, then the pool, then debt (§5.2.1). Buyers' credits are never taken."""
+    state, monitoring = act.state, monitoring_of(act.state, project)
+    unsold = lowest(blocks_held(state, project.promoter, project.key), owed)
+    move(act, "settlement", unsold)
+    # What the promoter is to blame for is owed in full, and unsold credits spare the pool before they spare the promoter.
+    by_accident = owed - (project.owed - monitoring.owed_by_accident) if use_pool else 0
+    from_pool = draw(state, min(by_accident, monitoring.owed_by_accident) - count(unsold))
+    settlement = Settlement(count(unsold), from_pool, owed - count(unsold) - from_pool)
+    if settlement.debt:
+        debt = state.get(Debt, project.promoter)
+        debt = debt if debt and debt.credits else Debt(project.promoter, 0, act.recorded[:10])
+        state.put(replace(debt, credits=debt.credits + settlement.debt))
+    state.put(replace(monitoring, unsettled_since=None, owed_by_accident=0, settled_at=act.index))
+    return replace(project, made_good=project.made_good + owed, owed=0), settlement

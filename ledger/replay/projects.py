@@ -1,9 +1,11 @@
 """A project's installations, its balance, and its place in the hash chains."""
 
+from decimal import Decimal
+
 from msgspec.structs import replace
 
 from cerna.ledger.carbon.credits import Balance, project_balance
-from cerna.ledger.carbon.methodology import load_methodology
+from cerna.ledger.carbon.methodology import ZERO, load_methodology
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.lookups import named_project, steps_at
@@ -21,8 +23,21 @@ def linked_project(act: Act, project: Project) -> Project:
     return replace(project, entries=(*project.entries, act.index))
 
 
+def live_project(state: State, code: str) -> Project:
+    project = named_project(state, code)
+    if project.status == "cancelled":
+        raise refusal("project_cancelled", f"{project.name} was cancelled.", "Open a new project.", "project")
+    return project
+
+
+def require_promoter(act: Act, project: Project) -> None:
+    if project.promoter != act.author.key:
+        message = f"{project.name} is promoted by {act.state.need(Party, project.promoter).name}."
+        raise refusal("not_promoter", message, "Sign as its promoter.", "project")
+
+
 def add_installation(act: Act, code: str, step_index: int) -> Project:
-    project = named_project(act.state, code)
+    project = live_project(act.state, code)
     if (
         act.custody
         and act.author.key != project.promoter
@@ -48,3 +63,7 @@ def balance_of(state: State, project: Project) -> Balance:
 
 def counting_installations(state: State, project: Project) -> list[Step]:
     return [step for step in installations_of(state, project) if step.installed and not step.installed.reasons]
+
+
+def installed_m3(steps: list[Step]) -> Decimal:
+    return sum([step.installed.volume_m3 for step in steps if step.installed], ZERO)

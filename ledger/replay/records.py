@@ -160,9 +160,11 @@ class Project(Record, frozen=True):
     entries: tuple[int, ...]  # its hash chain
     changed_at: int  # the last entry that changed its figures or details
     installations: tuple[int, ...] = ()
-    verified_at: int | None = None  # its last conforming verification
+    status: str = "draft"  # then in_development, executed or cancelled
+    verified_at: int | None = None  # the last verification that vouched for all its installed timber
     issued: int = 0
-    made_good: int = 0
+    made_good: int = 0  # by unsold credits, the pool or the promoter's debt
+    owed: int = 0  # no longer backed by timber, and not yet settled
     pool_t: Decimal = ZERO
 
     @property

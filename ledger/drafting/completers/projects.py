@@ -6,7 +6,7 @@ from cerna.ledger.drafting.completion import completes
 from cerna.ledger.drafting.resolver import Resolver
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.events.kinds import plain
-from cerna.ledger.replay.projects import balance_of
+from cerna.ledger.replay.verifications import examined_balance, next_kind
 from cerna.ledger.replay.records import Project
 from cerna.ledger.views.search import projects_named
 
@@ -26,6 +26,7 @@ def project(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
 def verification(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
     data = resolver.fields("verification", cells)
     found = resolver.state.get(Project, data.get("project", ""))
-    balance = balance_of(resolver.state, found) if found else None
+    kind = data.get("kind") or (next_kind(resolver.state, found) if found else "initial")
+    balance = examined_balance(resolver.state, found, kind) if found else None
     seen = {"net_t": plain(balance.net_t), "credits": balance.credits} if balance else {"net_t": "0", "credits": 0}
-    return {"log_size": resolver.log_size, **seen, **data}
+    return {"kind": kind, "log_size": resolver.log_size, **seen, **data}

@@ -12,6 +12,8 @@ from cerna.ledger.events.types.corrections import AboutEntry, Correction, LateEv
 from cerna.ledger.events.types.timber import Installation, TimberEvent
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles, require_not_future, require_role
+from cerna.ledger.replay.freed import hold_freed_volume
+from cerna.ledger.replay.handlers.gtins import claim_gtin
 from cerna.ledger.replay.issuance import figures_changed
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import named_batch, named_project, named_step, step_at
@@ -72,6 +74,8 @@ def correction(act: Act, event: Correction) -> None:
     for each in disturbed:
         if each.installed and each.installed.project not in projects:
             projects[each.installed.project] = act.state.need(Project, each.installed.project)
+    if old:
+        hold_freed_volume(act, old, step_at(act.state, step.index), disturbed, list(projects.values()))
     for project in projects.values():
         figures_changed(act, project)
     _tell_holders(act, event, {*batches, *(each.batch for each in disturbed)}, list(projects.values()))
@@ -84,6 +88,7 @@ def _restated(act: Act, step: Step, stated: NewEvent, old: Step | None) -> Step:
     require_role(act.author, event)
     require_not_future(stated.date, act.recorded)
     check_receiver(act, event)
+    claim_gtin(act, event)
     draws, creates = draws_of(event), "lot" in stated.data
     takes = tuple(Take(code, volume_m3, _NO_PARENT) for code, volume_m3 in draws)
     # A haulier whose mandate has ended may still mend a distance or a weight, but not move other timber.

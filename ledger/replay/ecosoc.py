@@ -1,0 +1,90 @@
+"""The ECOSOC label, criterion by criterion (§6.4.2)."""
+
+from collections.abc import Collection
+from decimal import Decimal, localcontext
+from typing import Any
+
+from msgspec import Struct
+
+from cerna.ledger.carbon.methodology import ARITHMETIC, ONE, ZERO
+from cerna.ledger.events.identifiers import GALICIAN_MUNICIPALITIES
+from cerna.ledger.events.types.declarations import bare_tax_id
+from cerna.ledger.replay.lineage import lineage
+from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.projects import counting_installations, installed_m3
+from cerna.ledger.replay.records import Party, Project, Step
+from cerna.ledger.replay.state import State
+
+# A criterion is met when any of its measures reaches its threshold.
+THRESHOLDS = {
+    "a1": {"gwp_reduction_pct": 15},
+    "a2": {"byproducts_kept_pct": 10},
+    "s1": {"made_in_galicia_pct": 60},
+    "s2": {"galician_companies": 3},
+    "s3": {"training_hours": 10, "staff_trained_pct": 20},
+    "s4": {"owners_notified": 1},
+}
+LEAST_ENVIRONMENTAL, LEAST_SOCIAL = 1, 2
+
+_MILLING = ("processing", "drying")
+_VALUE_CHAIN = ("harvest", *_MILLING, "installation")  # §6.4.2 does not list hauliers
+_NOISE_PCT = Decimal("1e-15")
+
+
+class Criterion(Struct, frozen=True):
+    code: str
+    measures: dict[str, Decimal]  # none if it is not claimed
+    evidence: str | None
+
+    @property
+    def met(self) -> bool:
+        return any(value >= THRESHOLDS[self.code][name] for name, value in self.measures.items())
+
+
+def earns_label(met: Collection[str]) -> bool:
+    environmental = sum(code.startswith("a") for code in met)
+    return environmental >= LEAST_ENVIRONMENTAL and len(met) - environmental >= LEAST_SOCIAL
+
+
+def _is_galician(party: Party) -> bool:
+    return party.details.get("municipality") in GALICIAN_MUNICIPALITIES
+
+
+def _made_in_galicia_pct(state: State, counting: list[Step], steps: list[Step]) -> Decimal:
+    """Timber is local when every mill that worked it is. A declared supplier's seat is unknown, so it is not."""
+    local: dict[int, Decimal] = {}
+    for step in steps:
+        if not step.takes:
+            local[step.index] = ONE if step.type == "harvest" else ZERO
+        elif step.type in _MILLING and not _is_galician(state.need(Party, step.holder)):
+            local[step.index] = ZERO
+        else:
+            local_m3 = sum([local[take.parent] * take.volume_m3 for take in step.takes], ZERO)
+            local[step.index] = local_m3 / sum([take.volume_m3 for take in step.takes], ZERO)
+    local_m3 = sum([local[step.index] * installed_m3([step]) for step in counting], ZERO)
+    return (100 * local_m3 / installed_m3(counting)).quantize(_NOISE_PCT) if counting else ZERO
+
+
+def _galician_companies(state: State, steps: list[Step]) -> Decimal:
+    """Parties with one tax number are one company."""
+    parties = state.need_all(Party, sorted({step.holder for step in steps if step.type in _VALUE_CHAIN}))
+    local = [party for party in parties if _is_galician(party)]
+    return Decimal(len({bare_tax_id(party.details.get("tax_id", "")) or party.key for party in local}))
+
+
+def _claimed(code: str, claim: dict[str, Any]) -> Criterion:
+    measures = {name: Decimal(claim[name]) for name in THRESHOLDS[code] if name in claim}
+    if "baseline_gwp_t" in claim:
+        measures["gwp_reduction_pct"] = 100 - 100 * Decimal(claim["timber_gwp_t"]) / Decimal(claim["baseline_gwp_t"])
+    return Criterion(code, measures, claim.get(f"{code}_evidence"))
+
+
+def assess(state: State, project: Project) -> list[Criterion]:
+    counting, claims = counting_installations(state, project), monitoring_of(state, project).claims
+    steps = lineage(state, [step.index for step in counting])
+    with localcontext(ARITHMETIC):
+        traced = {
+            "s1": Criterion("s1", {"made_in_galicia_pct": _made_in_galicia_pct(state, counting, steps)}, None),
+            "s2": Criterion("s2", {"galician_companies": _galician_companies(state, steps)}, None),
+        }
+        return [traced.get(code) or _claimed(code, claims.get(code, {})) for code in THRESHOLDS]

@@ -1,0 +1,63 @@
+"""Volume that a correction takes from under issued credits earns none elsewhere until those are settled."""
+
+from collections.abc import Iterator
+
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.problems import Problem
+from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.issuance import open_settlement, vouched_for
+from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.records import Batch, Project, Step
+from cerna.ledger.replay.state import Record, State
+
+
+class Freed(Record, frozen=True):
+    """By batch code. Timber in a batch is all alike, so everything drawn from it afterwards waits."""
+
+    KIND = "freed"
+
+    corrections: dict[str, int]  # project → the entry that freed its timber
+
+
+def _unsettled(state: State, batch: str) -> dict[str, int]:
+    freed = state.get(Freed, batch)
+    return {
+        code: entry
+        for code, entry in (freed.corrections.items() if freed else ())
+        if monitoring_of(state, state.need(Project, code)).settled_at < entry
+    }
+
+
+def _frees_volume(old: Step, new: Step) -> bool:
+    if new.voided or (old.installed and old.installed.project) != (new.installed and new.installed.project):
+        return True
+    taken_m3 = {take.batch: take.volume_m3 for take in new.takes}
+    return any(taken_m3.get(take.batch, ZERO) < take.volume_m3 for take in old.takes)
+
+
+def hold_freed_volume(act: Act, old: Step, new: Step, disturbed: list[Step], projects: list[Project]) -> None:
+    if not _frees_volume(old, new):
+        return
+    state, touched = act.state, {old.index, *(step.index for step in disturbed)}
+    verified = [project for project in projects if not touched.isdisjoint(vouched_for(state, project))]
+    for project in verified:
+        open_settlement(act, project)
+    # Undoing the step that made a batch hands what was freed in it back to that batch's sources.
+    waiting = (_unsettled(state, old.batch) if old.creates else {}) | {project.key: act.index for project in verified}
+    for code in old.batches if waiting else ():
+        state.put(Freed(code, waiting | _unsettled(state, code)))
+
+
+def freed_elsewhere(state: State, project: Project, steps: list[Step]) -> Iterator[Problem]:
+    """A project's own freed volume is no obstacle: the verification that counts it again also settles it."""
+    state.prefetch(Freed, [take.batch for step in steps for take in step.takes])
+    for step in steps:
+        for take in step.takes:
+            for code, entry in sorted(_unsettled(state, take.batch).items()):
+                if code != project.key and max((step.index, *step.corrections)) >= entry:
+                    lot, other = state.need(Batch, take.batch).lot, state.need(Project, code).name
+                    message = (
+                        f"Entry {step.index} draws on lot {lot}, where entry {entry} freed timber "
+                        f"that was credited to {other} (§2.7)."
+                    )
+                    yield Problem("freed_volume", message, f"An extraordinary verification of {other} must settle it.")

@@ -1,0 +1,89 @@
+"""Where a project stands in its 35 years, and the deadlines that follow.
+
+A deadline runs from an event's own date, and is judged on the day that an entry is recorded. So back-dating can only
+bring a deadline nearer, and never escapes one.
+"""
+
+import calendar
+import datetime
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from cerna.ledger.problems import refusal
+from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.records import Project
+from cerna.ledger.replay.state import Record, State
+
+REPORT_DAYS = 60  # §7.2.3
+CORRECTIVE_PLAN_MONTHS = 1  # §5.3.3
+VERIFICATION_YEARS = 5  # §5.3.4
+MONITORING_YEARS = 35  # §2.7
+
+
+class Filed(Struct, frozen=True, array_like=True):
+    entry: int
+    recorded_on: str
+    files: tuple[str, ...]
+
+
+class Monitoring(Record, frozen=True):
+    """By project code."""
+
+    KIND = "monitoring"
+
+    registered_on: str | None = None
+    platform_code: str | None = None
+    claims: dict[str, dict[str, Any]] = {}  # ECOSOC criterion → its figures and evidence
+    ecosoc: bool = False  # whether its last full verification granted the label
+    reports: tuple[Filed, ...] = ()
+    report_due: str | None = None
+    validated_at: int | None = None
+    last_verified_on: str = ""  # whatever the kind and the result
+    acknowledged: str | None = None  # the findings that its last full verification saw
+    plan_due: str | None = None
+    awaiting_plan: tuple[int, ...] = ()  # verifications whose non-conformities have no plan
+    suspended: bool = False  # by a non-conforming verification
+    verification_due: str | None = None
+    ends_on: str | None = None
+    lapsed_at: int | None = None
+    unsettled_since: str | None = None
+    owed_by_accident: int = 0  # the part of Project.owed that the pool may cover
+    settled_at: int = -1
+
+
+def monitoring_of(state: State, project: Project) -> Monitoring:
+    return state.get(Monitoring, project.key) or Monitoring(project.key)
+
+
+def later(day: str, *, years: int = 0, months: int = 0, days: int = 0) -> str:
+    """A day that the later month lacks becomes that month's last."""
+    start = datetime.date.fromisoformat(day)
+    year, month = divmod(12 * (start.year + years) + start.month - 1 + months, 12)
+    year = min(year, datetime.MAXYEAR - 1)
+    shifted = datetime.date(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1]))
+    return (shifted + datetime.timedelta(days)).isoformat()
+
+
+def has_ended(monitoring: Monitoring, today: str) -> bool:
+    return monitoring.ends_on is not None and today >= monitoring.ends_on
+
+
+def is_overdue(monitoring: Monitoring, today: str) -> bool:
+    return monitoring.verification_due is not None and today > monitoring.verification_due
+
+
+def require_in_order(act: Act, monitoring: Monitoring) -> None:
+    if act.date < monitoring.last_verified_on:
+        message = f"It is dated before the project's last verification, of {monitoring.last_verified_on}."
+        raise refusal("date_order", message, "Check the date.", "date")
+
+
+def registered(act: Act, project: Project, monitoring: Monitoring, status: str) -> tuple[Project, Monitoring]:
+    """The first registration pins the methodology (§7.7). Each change of status calls for a public report (§7.2.3)."""
+    if monitoring.registered_on is None:
+        project = replace(project, methodology=act.methodology.version)
+        monitoring = replace(monitoring, registered_on=act.date)
+    report_due = monitoring.report_due or later(act.date, days=REPORT_DAYS)
+    return replace(project, status=status), replace(monitoring, report_due=report_due)
