@@ -12,8 +12,9 @@ from cerna.ledger.carbon.timber import modules_of
 from cerna.ledger.events.catalogue import parse_event
 from cerna.ledger.events.types.corrections import Correction
 from cerna.ledger.events.types.parties import KeyGrant, KeyRevocation, MandateGrant, Opening, PartyDetails
-from cerna.ledger.events.types.projects import ProjectDetails, Reversal
+from cerna.ledger.events.types.projects import ProjectDetails
 from cerna.ledger.events.types.timber import Handling, Installation, Leg, TimberEvent
+from cerna.ledger.events.types.verifications import Reversal
 from cerna.ledger.log.entry import Entry
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError, refusal

@@ -11,7 +11,8 @@ from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.replay.records import Key
 from cerna.ledger.store.ledger import Ledger
-from cerna.ledger.views.search import find_party
+from cerna.ledger.views.checklist import checklist_view
+from cerna.ledger.views.search import find_party, find_project
 
 REGISTRY = "Rexistro de Proba"
 
@@ -33,6 +34,14 @@ class Stage:
         """Logs one event and returns its index."""
         dated = {"date": date} if date else {}
         return self.submit(author, [Row(None, {"type": event_type, **dated, **cells})])[-1]
+
+    def pass_verification(self, verifier: str, project: str, date: str, **cells: str) -> int:
+        """The verifier confirms the whole checklist and acknowledges the open findings."""
+        with self.ledger.read() as snapshot:
+            found = find_project(snapshot.state, project, None)
+            seen = checklist_view(snapshot.state, found, snapshot.size)["fingerprint"]
+        answers = {"result": "conforming", "confirmed": "all"} | ({"acknowledged": seen} if seen else {})
+        return self.log(verifier, "verification", date, project=project, **answers, **cells)
 
     def submit(self, author: str, rows: Sequence[Row]) -> list[int]:
         rows, files, _ = prepare_rows(rows, _made_up_file)

@@ -57,6 +57,15 @@ def _build_school(stage: Stage) -> int:
 
 def _verify_school(stage: Stage, facade: int) -> None:
     stage.log(PROMOTER, "project", "2025-09-01", project=SCHOOL, works_certificate="works.txt", certified_m3="71.6")
-    stage.log(VERIFIER, "verification", "2025-09-22", project=SCHOOL, result="conforming")
+    stage.log(
+        REGISTRY,
+        "accreditation",
+        "2025-01-15",
+        verifier=VERIFIER,
+        body="Acreditadora Figurada",
+        number="DEMO-V-001",
+        valid_until="2075-01-14",
+    )
+    stage.pass_verification(VERIFIER, SCHOOL, "2025-09-22")
     cause = "A storm tore off part of the façade"
     stage.log(PROMOTER, "reversal", "2026-02-09", project=SCHOOL, losses=f"{facade}:5", cause=cause, intentional="no")

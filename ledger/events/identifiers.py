@@ -9,7 +9,7 @@ from cerna.ledger.events.kinds import BadValueError, Pattern, Text, shown
 PROVINCES = {"15": "A Coruña", "27": "Lugo", "32": "Ourense", "36": "Pontevedra"}
 LAST_PROVINCE = 52
 
-# Galicia's 313 municipalities since 2017. Stored logs are replayed against these, so a code may be added, never removed.
+# Galicia's 313 municipalities since 2017. Logs are replayed against these: add a code, never remove one.
 _GALICIAN_RANGES = (
     *((15001, 15025), (15027, 15062), (15064, 15093), (15901, 15902)),
     *((27001, 27035), (27037, 27066), (27901, 27902)),

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from cerna.ledger.carbon.methodology import load_methodology
+from cerna.ledger.events.identifiers import is_nif
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.projects import REQUIRED_DECLARATIONS
 from cerna.ledger.problems import Problem
-from cerna.ledger.replay.lineage import lineage
-from cerna.ledger.replay.projects import counting_installations, installed_m3
-from cerna.ledger.events.identifiers import is_nif
 from cerna.ledger.replay.declared_lots import traced_twin
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.freed import freed_elsewhere
+from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.projects import counting_installations, installed_m3
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 

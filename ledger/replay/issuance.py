@@ -67,7 +67,7 @@ def open_settlement(act: Act, project: Project) -> None:
 
 
 def figures_changed(act: Act, project: Project, *, by_accident: bool = False) -> None:
-    """Saves a project whose figures an event has changed. What it owes rises at once, and falls only by verification."""
+    """Saves a project whose figures have changed. What it owes rises at once, and falls only by verification."""
     project, monitoring = replace(project, changed_at=act.index), monitoring_of(act.state, project)
     if project.verified_at is not None and monitoring.lapsed_at is None:
         backing = backing_of(act.state, project)
@@ -85,7 +85,7 @@ def settle(act: Act, project: Project, owed: int, *, use_pool: bool) -> tuple[Pr
     state, monitoring = act.state, monitoring_of(act.state, project)
     unsold = lowest(blocks_held(state, project.promoter, project.key), owed)
     move(act, "settlement", unsold)
-    # What the promoter is to blame for is owed in full, and unsold credits spare the pool before they spare the promoter.
+    # Unsold credits go to the accidental part first: they spare the pool before they spare the promoter a debt.
     by_accident = owed - (project.owed - monitoring.owed_by_accident) if use_pool else 0
     from_pool = draw(state, min(by_accident, monitoring.owed_by_accident) - count(unsold))
     settlement = Settlement(count(unsold), from_pool, owed - count(unsold) - from_pool)

@@ -8,7 +8,7 @@ import calendar
 import datetime
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from cerna.ledger.problems import refusal
@@ -35,7 +35,7 @@ class Monitoring(Record, frozen=True):
 
     registered_on: str | None = None
     platform_code: str | None = None
-    claims: dict[str, dict[str, Any]] = {}  # ECOSOC criterion → its figures and evidence
+    claims: dict[str, dict[str, Any]] = field(default_factory=dict)  # ECOSOC criterion → figures and evidence
     ecosoc: bool = False  # whether its last full verification granted the label
     reports: tuple[Filed, ...] = ()
     report_due: str | None = None
@@ -51,6 +51,12 @@ class Monitoring(Record, frozen=True):
     unsettled_since: str | None = None
     owed_by_accident: int = 0  # the part of Project.owed that the pool may cover
     settled_at: int = -1
+
+
+class Listing(Record, frozen=True):
+    """By project code: the projects that have been registered, and so are public."""
+
+    KIND = "listing"
 
 
 def monitoring_of(state: State, project: Project) -> Monitoring:
@@ -85,5 +91,6 @@ def registered(act: Act, project: Project, monitoring: Monitoring, status: str) 
     if monitoring.registered_on is None:
         project = replace(project, methodology=act.methodology.version)
         monitoring = replace(monitoring, registered_on=act.date)
+        act.state.put(Listing(project.key))
     report_due = monitoring.report_due or later(act.date, days=REPORT_DAYS)
     return replace(project, status=status), replace(monitoring, report_due=report_due)

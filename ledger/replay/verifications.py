@@ -6,7 +6,7 @@ from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.events.types.declarations import bare_tax_id
 from cerna.ledger.events.types.verifications import NonConformity
-from cerna.ledger.log.canonical import canonical_bytes
+from cerna.ledger.log.canonical import encode
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.estimates import estimate_of
@@ -129,7 +129,7 @@ def findings_behind(state: State, project: Project) -> list[tuple[Step, Finding]
 def fingerprint(findings: list[tuple[Step, Finding]]) -> str | None:
     """Lets one signature acknowledge each of any number of findings, and no other."""
     listed = sorted([step.index, each.code, each.field, each.serious, each.value] for step, each in findings)
-    return sha256(canonical_bytes(listed)).hexdigest()[:FINGERPRINT_DIGITS] if listed else None
+    return sha256(encode(listed)).hexdigest()[:FINGERPRINT_DIGITS] if listed else None
 
 
 def to_acknowledge(state: State, project: Project, kind: str) -> list[tuple[Step, Finding]]:

@@ -5,12 +5,31 @@ from typing import Any
 from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.credits import Balance
-from cerna.ledger.replay.eligibility import blockers
-from cerna.ledger.replay.projects import balance_of, installations_of
-from cerna.ledger.replay.records import Party, Project
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
+from cerna.ledger.replay.estimates import Bill, estimate_of
+from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.projects import balance_of, counting_installations, installations_of, installed_m3
+from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.figures import ProblemView, problem_view, rounded
+from cerna.ledger.replay.verifications import Certificate, Incident
+from cerna.ledger.views.ecosoc import EcosocView, ecosoc_view
+from cerna.ledger.views.estimates import EstimateView, estimate_view
+from cerna.ledger.views.figures import ProblemView, exact, problem_view, rounded
 from cerna.ledger.views.installations import InstallationView, installation_view
+from cerna.ledger.views.levels import LevelsView, levels_view
+from cerna.ledger.views.registry import BookView, book_view
+from cerna.ledger.views.verifications import (
+    FiledView,
+    ReversalView,
+    VerificationView,
+    filed_view,
+    reversal_view,
+    verification_view,
+)
+
+_NOT_PUBLIC = ("installers", "private", "timber_cost_eur_m2", "baseline_cost_eur_m2")
 
 
 class ProjectFigures(TypedDict):
@@ -25,11 +44,23 @@ class ProjectFigures(TypedDict):
 
 
 class Issuance(TypedDict):
+    """`standing` is what timber still backs: all issued, less what is made good and what is still owed."""
+
     project: str
     code: str
     issued: int
     made_good: int
+    owed: int
     standing: int
+
+
+class TimberLine(TypedDict):
+    """The timber that counts, by product and data level."""
+
+    products: list[str]
+    level: str | None
+    volume_m3: str
+    reversed_m3: str
 
 
 class ProjectSummary(ProjectFigures, Issuance):
@@ -38,11 +69,35 @@ class ProjectSummary(ProjectFigures, Issuance):
     level: str | None
     uncertainty: str
     verified_at: int | None
+    status: str
+    place: str | None
+    platform_code: str | None
+    registered_on: str | None
+    monitoring_ends_on: str | None
+    lapsed: bool
+    ecosoc: bool  # the label, as last verified
+    estimated_credits: int | None  # ex ante (CCE)
 
 
-class ProjectView(ProjectSummary):
+class ProjectRecord(ProjectSummary):
+    """What is public once a project is registered (§7.2.2)."""
+
+    promoter_tax_id: str | None
+    province: str | None
     details: dict[str, Any]
+    timber: list[TimberLine]
+    estimate: EstimateView | None
+    co_benefits: EcosocView
+    serials: BookView
+    verifications: list[VerificationView]
+    reversals: list[ReversalView]
+    reports: list[FiledView]
+
+
+class ProjectView(ProjectRecord):
     blockers: list[ProblemView]
+    ex_ante_blockers: list[ProblemView]  # empty unless it is a draft
+    levels: LevelsView
     installations: list[InstallationView]
 
 
@@ -63,12 +118,13 @@ def issuance(project: Project) -> Issuance:
         "code": project.key,
         "issued": project.issued,
         "made_good": project.made_good,
-        "standing": project.issued - project.made_good,
+        "owed": project.owed,
+        "standing": project.issued - project.made_good - project.owed,
     }
 
 
 def project_summary(state: State, project: Project) -> ProjectSummary:
-    balance = balance_of(state, project)
+    balance, monitoring = balance_of(state, project), monitoring_of(state, project)
     return {
         **project_figures(project, balance),
         **issuance(project),
@@ -77,13 +133,55 @@ def project_summary(state: State, project: Project) -> ProjectSummary:
         "level": balance.level,
         "uncertainty": rounded(balance.uncertainty),
         "verified_at": project.verified_at,
+        "status": project.status,
+        "place": project.details.get("place"),
+        "platform_code": monitoring.platform_code,
+        "registered_on": monitoring.registered_on,
+        "monitoring_ends_on": monitoring.ends_on,
+        "lapsed": monitoring.lapsed_at is not None,
+        "ecosoc": monitoring.ecosoc,
+        "estimated_credits": estimate_of(state, project).credits if state.get(Bill, project.key) else None,
+    }
+
+
+def _timber_lines(state: State, project: Project) -> list[TimberLine]:
+    groups: dict[tuple[tuple[str, ...], str | None], list[Step]] = {}
+    for step in counting_installations(state, project):
+        groups.setdefault((step.timber.products, step.installed and step.installed.level), []).append(step)
+    return [
+        {
+            "products": list(products),
+            "level": level,
+            "volume_m3": exact(installed_m3(steps)),
+            "reversed_m3": exact(sum([step.reversed_m3 for step in steps], ZERO)),
+        }
+        for (products, level), steps in groups.items()
+    ]
+
+
+def project_record(state: State, project: Project) -> ProjectRecord:
+    return {
+        **project_summary(state, project),
+        "promoter_tax_id": state.need(Party, project.promoter).details.get("tax_id"),
+        "province": PROVINCES.get(project.details.get("municipality", "")[:2]),
+        "details": {name: value for name, value in project.details.items() if name not in _NOT_PUBLIC},
+        "timber": _timber_lines(state, project),
+        "estimate": estimate_view(state, project),
+        "co_benefits": ecosoc_view(state, project),
+        "serials": book_view(state, project),
+        "verifications": [verification_view(state, each) for each in state.scan(Certificate, project.key)],
+        "reversals": [reversal_view(state, each) for each in state.scan(Incident, project.key)],
+        "reports": [filed_view(report) for report in monitoring_of(state, project).reports],
     }
 
 
 def project_view(state: State, project: Project) -> ProjectView:
+    ex_ante = ex_ante_blockers(state, project) if project.status == "draft" else []
     return {
-        **project_summary(state, project),
+        **project_record(state, project),
         "details": project.details,
+        "ex_ante_blockers": [problem_view(problem) for problem in ex_ante],
+        "levels": levels_view(state, project),
         "blockers": [problem_view(problem) for problem in blockers(state, project)],
         "installations": [installation_view(state, step) for step in installations_of(state, project)],
     }

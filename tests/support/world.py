@@ -9,7 +9,9 @@ from cerna.ledger.log.checkpoint import VerifierKey
 from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.records import Key
+from cerna.ledger.replay.verifications import Accredited
 from cerna.ledger.views.batches import batch_view
+from cerna.ledger.views.checklist import checklist_view
 from cerna.ledger.views.projects import project_view
 from cerna.ledger.views.search import find_batch, find_party, find_project
 from tests.support.rows import as_rows
@@ -93,6 +95,22 @@ class World(Stage):
         }
         self.add([{"type": "project", "date": "2025-07-01", "project": project, **details, **changes}], promoter)
 
+    def accredit(self, verifier="verifier", **cells):
+        stated = {"verifier": verifier, "body": "ENAC", "number": f"V-{self.size}", "valid_until": "2099-12-31"}
+        return self.add([{"type": "accreditation", "date": "2024-01-01", **stated, **cells}], REGISTRY)[0]
+
+    def checklist(self, project="ESCOLA", kind=None):
+        with self.ledger.read() as snapshot:
+            return checklist_view(snapshot.state, find_project(snapshot.state, project, None), snapshot.size, kind)
+
     def verify(self, project="ESCOLA", verifier="verifier", **cells):
-        row = {"type": "verification", "date": "2025-09-22", "project": project, "result": "conforming", **cells}
-        return self.add([row | {"note": f"At {self.size} entries"}], verifier)[0]
+        """Accredits the verifier if it never was, confirms the whole checklist and acknowledges every finding."""
+        with self.ledger.read() as snapshot:
+            accredited = snapshot.state.get(Accredited, self.code(verifier))
+        if not accredited:
+            self.accredit(verifier)
+        row = {"type": "verification", "date": "2025-09-22", "project": project, "result": "conforming"}
+        row |= {"confirmed": "all", "acknowledged": self.checklist(project, cells.get("kind"))["fingerprint"]}
+        if cells.get("result") == "non_conforming":
+            row["non_conformities"] = "major:The delivery notes do not match"
+        return self.add([row | cells | {"note": f"At {self.size} entries"}], verifier)[0]

@@ -6,8 +6,8 @@ from cerna.ledger.drafting.completion import completes
 from cerna.ledger.drafting.resolver import Resolver
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.events.kinds import plain
-from cerna.ledger.replay.verifications import examined_balance, next_kind
 from cerna.ledger.replay.records import Project
+from cerna.ledger.replay.verifications import examined_balance, next_kind
 from cerna.ledger.views.search import projects_named
 
 

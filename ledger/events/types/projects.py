@@ -77,10 +77,8 @@ class ProjectDetails(Event, frozen=True, kw_only=True):
         tuple[str, ...] | None, Many("All that the promoter declares", Choice("Declaration", DECLARATIONS), least=0)
     ] = None
     baseline: Annotated[str | None, Text("The material or technique that the timber replaces", longest=300)] = None
-    timber_cost_eur_m2: Annotated[Decimal | None, Quantity("Cost in timber; public", "€/m²", positive=True)] = None
-    baseline_cost_eur_m2: Annotated[
-        Decimal | None, Quantity("Cost in concrete or steel; public", "€/m²", positive=True)
-    ] = None
+    timber_cost_eur_m2: Annotated[Decimal | None, Quantity("Cost in timber", "€/m²", positive=True)] = None
+    baseline_cost_eur_m2: Annotated[Decimal | None, Quantity("Cost in concrete or steel", "€/m²", positive=True)] = None
     cost_comparison: Annotated[str | None, Digest("The report that compares both costs")] = None
     dnsh_evidence: Annotated[
         tuple[str, ...] | None, Many("DB-HS declaration, waste plan, environmental assessment", Digest("File"), most=20)

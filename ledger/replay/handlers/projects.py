@@ -4,7 +4,15 @@ from msgspec.structs import replace
 
 from cerna.ledger.events.codes import folded
 from cerna.ledger.events.model import missing
-from cerna.ledger.events.types.projects import CLAIMED_FIGURES, CoBenefits, Estimate, ProjectDetails, PublicReport, Registration, Withdrawal
+from cerna.ledger.events.types.projects import (
+    CLAIMED_FIGURES,
+    CoBenefits,
+    Estimate,
+    ProjectDetails,
+    PublicReport,
+    Registration,
+    Withdrawal,
+)
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.eligibility import ex_ante_blockers
@@ -44,7 +52,8 @@ def project_details(act: Act, event: ProjectDetails) -> None:
 
 
 def _save_changed(act: Act, project: Project) -> None:
-    """A verification of the log as it stood before is now stale."""
+    """A verification of the log as it stood before is now stale, and so is a validation."""
+    act.state.put(replace(monitoring_of(act.state, project), validated_at=None))
     act.state.put(replace(linked_project(act, project), changed_at=act.index))
 
 
@@ -66,7 +75,6 @@ def estimate(act: Act, event: Estimate) -> None:
         message = f"{project.name} is executed, so its estimate stands as it was (§2.8)."
         raise refusal("wrong_status", message, "Log the timber as it was installed.", "project")
     act.state.put(Bill(project.key, act.index, act.date, event.items))
-    act.state.put(replace(monitoring_of(act.state, project), validated_at=None))
     _save_changed(act, project)
 
 
@@ -92,7 +100,7 @@ def registration(act: Act, event: Registration) -> None:
     monitoring = monitoring_of(act.state, project)
     if project.status == "draft":
         problems = ex_ante_blockers(act.state, project)
-        if monitoring.validated_at != project.changed_at:
+        if monitoring.validated_at is None:
             message = "No conforming validation covers it as it now stands (Annex I, 8.2)."
             remedy = "Have it validated. A finished building is registered by its initial verification."
             problems.append(Problem("not_validated", message, remedy, "project"))

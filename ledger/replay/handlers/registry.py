@@ -6,7 +6,17 @@ from cerna.ledger.events.types.registry import Cancellation, Repayment, Retireme
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.lookups import named_party, named_project
-from cerna.ledger.replay.registry import Block, Debt, Movement, blocks_held, count, debt_of, frozen_credits, lowest, move
+from cerna.ledger.replay.registry import (
+    Block,
+    Debt,
+    Movement,
+    blocks_held,
+    count,
+    debt_of,
+    frozen_credits,
+    lowest,
+    move,
+)
 
 # Why credits are frozen, and what thaws them.
 FREEZES = {
@@ -29,10 +39,14 @@ def _taken(act: Act, event: Spending) -> list[Block]:
     suitable = [block for block in held if event.sub_account in (None, block.sub_account)]
     parts = lowest(suitable, event.credits, event.first_serial or 1)
     if event.first_serial and (count(parts) < event.credits or parts[-1].last >= event.first_serial + event.credits):
-        message = f"{author.name} does not hold all of {event.first_serial} to {event.first_serial + event.credits - 1}."
+        message = (
+            f"{author.name} does not hold all of {event.first_serial} to {event.first_serial + event.credits - 1}."
+        )
         raise refusal("overdraw", message, "`cerna account` lists its serials.", "first_serial")
     if count(parts) < event.credits:
-        message = f"{author.name} holds {count(suitable):,} {event.sub_account or 'verified'} credits of {project.name}."
+        message = (
+            f"{author.name} holds {count(suitable):,} {event.sub_account or 'verified'} credits of {project.name}."
+        )
         raise refusal("overdraw", message, "State no more than that.", "credits")
     frozen, why = frozen_credits(state, project, author.key, act.recorded[:10])
     if why and event.credits > count(held) - frozen:

@@ -2,19 +2,46 @@
 
 from msgspec.structs import replace
 
-from cerna.ledger.events.types.verifications import ALL_ITEMS, CHECKLIST, ECOSOC_ITEMS, Accreditation, CorrectivePlan, Verification
+from cerna.ledger.events.types.verifications import (
+    ALL_ITEMS,
+    CHECKLIST,
+    ECOSOC_ITEMS,
+    Accreditation,
+    CorrectivePlan,
+    Verification,
+)
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.ecosoc import assess, earns_label
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.issuance import Vouched, backing_of, settle, still_vouched
 from cerna.ledger.replay.lookups import named_party
-from cerna.ledger.replay.monitoring import CORRECTIVE_PLAN_MONTHS, MONITORING_YEARS, VERIFICATION_YEARS, Filed, Monitoring, has_ended, later, monitoring_of, registered, require_in_order
+from cerna.ledger.replay.monitoring import (
+    CORRECTIVE_PLAN_MONTHS,
+    MONITORING_YEARS,
+    VERIFICATION_YEARS,
+    Filed,
+    Monitoring,
+    has_ended,
+    later,
+    monitoring_of,
+    registered,
+    require_in_order,
+)
 from cerna.ledger.replay.pool import with_share
 from cerna.ledger.replay.projects import counting_installations, linked_project, live_project, require_promoter
 from cerna.ledger.replay.records import Project, Step, index_key
 from cerna.ledger.replay.registry import issue
-from cerna.ledger.replay.verifications import Accredited, Certificate, examined_balance, fingerprint, is_independent, next_kind, require_accredited, to_acknowledge
+from cerna.ledger.replay.verifications import (
+    Accredited,
+    Certificate,
+    examined_balance,
+    fingerprint,
+    is_independent,
+    next_kind,
+    require_accredited,
+    to_acknowledge,
+)
 
 _AGAIN = "Examine the current log, and sign again."
 
@@ -91,7 +118,9 @@ def _certificate(act: Act, event: Verification, project: Project, accredited: Ac
     blank = [item for item in asked if item not in (*event.confirmed, *event.failed)]
     if blank and ALL_ITEMS not in event.confirmed:
         message = f"The checklist has no answer for {', '.join(blank)} (§5.3.2)."
-        problems.append(Problem("unanswered", message, "List each as confirmed or failed, or confirm `all`.", "confirmed"))
+        problems.append(
+            Problem("unanswered", message, "List each as confirmed or failed, or confirm `all`.", "confirmed")
+        )
     if findings and event.acknowledged != fingerprint(findings):
         message = f"The {len(findings):,} findings that are open now have not been acknowledged."
         remedy = "Read them in `cerna checklist PROJECT`, and state the fingerprint that it prints."
@@ -154,7 +183,9 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
 def _with_deadlines(act: Act, event: Verification, monitoring: Monitoring, counting: list[Step]) -> Monitoring:
     # Timber that is added later must be watched for 35 years too (§2.7).
     last_installed_on = max(step.date for step in counting)
-    ends_on = max(monitoring.ends_on or later(act.date, years=MONITORING_YEARS), later(last_installed_on, years=MONITORING_YEARS))
+    ends_on = max(
+        monitoring.ends_on or later(act.date, years=MONITORING_YEARS), later(last_installed_on, years=MONITORING_YEARS)
+    )
     if event.recertified_until:
         worn_out_on = min(later(step.date, years=int(step.data["service_life_years"])) for step in counting)
         if not ends_on < event.recertified_until <= worn_out_on:
@@ -168,6 +199,8 @@ def _with_deadlines(act: Act, event: Verification, monitoring: Monitoring, count
 def _with_objections(act: Act, event: Verification, monitoring: Monitoring) -> Monitoring:
     suspended = monitoring.suspended or event.result == "non_conforming"
     monitoring = replace(monitoring, last_verified_on=act.date, suspended=suspended)
+    if event.result != "conforming":
+        monitoring = replace(monitoring, validated_at=None)
     if not event.non_conformities:
         return monitoring
     plan_due = monitoring.plan_due or later(act.date, months=CORRECTIVE_PLAN_MONTHS)
