@@ -38,7 +38,7 @@ def _frees_volume(old: Step, new: Step) -> bool:
 def hold_freed_volume(act: Act, old: Step, new: Step, disturbed: list[Step], projects: list[Project]) -> None:
     if not _frees_volume(old, new):
         return
-    state, touched = act.state, {old.index, *(step.index for step in disturbed)}
+    state, touched = act.state, {old.key, *(step.key for step in disturbed)}
     verified = [project for project in projects if not touched.isdisjoint(vouched_for(state, project))]
     for project in verified:
         open_settlement(act, project)

@@ -18,11 +18,11 @@ from cerna.ledger.replay.state import Record, State
 
 
 class Vouched(Record, frozen=True):
-    """A project's installations as its verifier saw them, by entry."""
+    """A project's installations as its verifier saw them, by step key."""
 
     KIND = "vouched"
 
-    installations: dict[int, Installed]
+    installations: dict[str, Installed]
 
 
 class Settlement(Struct, frozen=True, array_like=True):
@@ -33,7 +33,7 @@ class Settlement(Struct, frozen=True, array_like=True):
     debt: int
 
 
-def vouched_for(state: State, project: Project) -> dict[int, Installed]:
+def vouched_for(state: State, project: Project) -> dict[str, Installed]:
     vouched = state.get(Vouched, project.key)
     return vouched.installations if vouched else {}
 
@@ -43,14 +43,14 @@ def _net_kg(installed: Installed, reversed_m3: Decimal) -> Decimal:
     return (installed.volume_m3 - reversed_m3) * (per_m3.stored or ZERO) - installed.volume_m3 * per_m3.emissions
 
 
-def still_vouched(state: State, project: Project) -> dict[int, tuple[Installed, Decimal]]:
+def still_vouched(state: State, project: Project) -> dict[str, tuple[Installed, Decimal]]:
     """Each verified installation that still counts, at the lower of then and now, with the m³ reversed."""
     vouched, found = vouched_for(state, project), {}
     for step in counting_installations(state, project):
-        if step.installed and (then := vouched.get(step.index)):
+        if step.installed and (then := vouched.get(step.key)):
             reversed_then_m3 = min(step.reversed_m3, then.volume_m3)
             versions = ((step.installed, step.reversed_m3), (then, reversed_then_m3))
-            found[step.index] = min(versions, key=lambda version: _net_kg(*version))
+            found[step.key] = min(versions, key=lambda version: _net_kg(*version))
     return found
 
 

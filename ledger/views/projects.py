@@ -147,7 +147,7 @@ def project_summary(state: State, project: Project) -> ProjectSummary:
 def _timber_lines(state: State, project: Project) -> list[TimberLine]:
     groups: dict[tuple[tuple[str, ...], str | None], list[Step]] = {}
     for step in counting_installations(state, project):
-        groups.setdefault((step.timber.products, step.installed and step.installed.level), []).append(step)
+        groups.setdefault((step.timber.products, step.installed.level if step.installed else None), []).append(step)
     return [
         {
             "products": list(products),

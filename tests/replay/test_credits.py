@@ -34,7 +34,7 @@ def test_only_a_conforming_verification_issues_and_only_once(world):
         ({"works": None}, "ineligible_works"),
         ({"declarations": "additionality + dnsh"}, "undeclared"),
         ({"monitoring_plan": None}, "no_monitoring_plan"),
-        ({"works_certificate": None}, "no_works_certificate"),
+        ({"works_certificate": None, "certified_m3": None}, "no_works_certificate"),
         ({"certified_m3": "47.4"}, "works_certificate_short"),
     ],
 )
@@ -112,4 +112,4 @@ def test_corrections_lower_credits_at_once_and_raise_them_only_by_verification(w
     assert issued(world) == (31, 27)
     assert not world.batch("P")["installations"][0]["verified"]
     world.verify()
-    assert issued(world) == (35, 31)
+    assert issued(world) == (31, 31)

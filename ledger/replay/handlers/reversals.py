@@ -28,7 +28,7 @@ def reversal(act: Act, event: Reversal) -> None:
         raise refusal("monitoring_ended", message, "Nothing needs reporting.", "date")
     for loss in event.losses:
         _lose(act, project, loss)
-    if any(loss.entry in vouched_for(state, project) for loss in event.losses):
+    if any(index_key(loss.entry) in vouched_for(state, project) for loss in event.losses):
         open_settlement(act, project)
     figures_changed(act, linked_project(act, project), by_accident=not event.intentional)
     owed = state.need(Project, project.key).owed - project.owed

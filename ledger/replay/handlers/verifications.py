@@ -165,13 +165,13 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
         project, settlement = settle(act, project, max(0, standing - balance.credits), use_pool=not event.intentional)
         certificate = replace(certificate, settlement=settlement)
     if not in_full:
-        state.put(Vouched(project.key, {index: pair[0] for index, pair in still_vouched(state, project).items()}))
+        state.put(Vouched(project.key, {key: pair[0] for key, pair in still_vouched(state, project).items()}))
         return project, certificate
 
     counting, issued = counting_installations(state, project), max(0, balance.credits - standing)
     ecosoc = earns_label(certificate.criteria) and certificate.answers["ecosoc_credits"]
     project = replace(issue(act, project, issued, "ecosoc" if ecosoc else "standard"), verified_at=act.index)
-    state.put(Vouched(project.key, {step.index: step.installed for step in counting if step.installed}))
+    state.put(Vouched(project.key, {step.key: step.installed for step in counting if step.installed}))
     monitoring = _with_deadlines(act, event, monitoring_of(state, project), counting)
     if event.kind == "initial":
         project, monitoring = registered(act, project, monitoring, "executed")
