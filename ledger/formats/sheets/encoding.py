@@ -19,7 +19,8 @@ _CODE_PAGE = re.compile(r"utf-(8|16|32)(-le|-be|-sig)?|cp[0-9]+|iso8859-[0-9]+|m
 _RIVALS = ("cp850", "mac-roman")
 _EVERYDAY = set("áéíóúüñÁÉÍÓÚÜÑºª³²°€·\xa0")
 _WESTERN = _EVERYDAY | set("àèìòùâêîôûãõçäëïöåæøßÀÈÌÒÙÂÊÎÔÛÃÕÇÄËÏÖÅÆØ¿¡«»“”‘’´–—…×±½¼£§©®™•")
-_UTF8_LETTER = re.compile(rb"\xc3[\x81-\xbc]")
+# A letter in UTF-8, or a whole word outside ASCII, as in another alphabet.
+_NOT_WESTERN = re.compile(rb"\xc3[\x81-\xbc]|[\xc0-\xff]{3}")
 _ASCII_BYTES = bytes(range(128))
 
 
@@ -43,7 +44,7 @@ def _unsure(text: str, at: int) -> RefusedError:
 def _legacy(data: bytes) -> str:
     """Windows-1252, unless that gives odd letters or another code page gives likelier ones."""
     text, high = data.decode("cp1252", "replace"), bytes(set(data.translate(None, _ASCII_BYTES)))
-    if mixed := _UTF8_LETTER.search(data):
+    if mixed := _NOT_WESTERN.search(data):
         raise _unsure(text, mixed.start())
     letters = set(high.decode("cp1252", "replace"))
     rivalled = any(set(high.decode(rival)) <= _EVERYDAY for rival in _RIVALS)

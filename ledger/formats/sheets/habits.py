@@ -24,6 +24,7 @@ class Habit:
         self.examples: dict[str, str] = {}
         self.odd_style: str | None = None  # in a sheet that has both, the rarer
         self.doubtful: str | None = None  # the first cell that could be read both ways
+        self.doubtful_marks: set[str] = set()  # the points and commas in all such cells
 
     def choose(self, text: str, readings: Mapping[str, V]) -> V:
         if len(readings) == 1:
@@ -38,6 +39,7 @@ class Habit:
         if first == second:
             return first
         self.doubtful = self.doubtful or text
+        self.doubtful_marks.update(mark for mark in ".,'" if mark in text)
         if self.style is None:
             raise AmbiguousError(self.code, f"{shown(text)} may be {first} or {second}.", self.remedy)
         return readings[self.style]
@@ -75,12 +77,12 @@ class Habits:
             numbers.style = "comma"
         elif not numbers.clues and is_plain_csv and "comma" not in listed.clues:
             doubtful = numbers.doubtful or listed.doubtful
-            if doubtful and "." in doubtful:
+            if numbers.doubtful_marks | listed.doubtful_marks == {"."}:
                 numbers.style = "point"
                 self.notes.append(f"{doubtful} was read with a decimal point; --decimal comma reads it as thousands.")
         numbers.refuse_mixture()
         listed.style = listed.only_clue()
-        if not listed.clues and (numbers.style == "point" or "." not in (listed.doubtful or "")):
+        if not listed.clues and (numbers.style == "point" or "." not in listed.doubtful_marks):
             listed.style = numbers.style
         return bool(numbers.doubtful or listed.doubtful or numbers.odd_style)
 

@@ -44,11 +44,14 @@ def _spellings() -> tuple[dict[str, str], dict[str, str]]:
     """The keys of plain columns, and those of amounts less their unit."""
     plain, amounts = dict(words("columns")), dict(words("amounts"))
     for name in column_kinds():
+        for language in LANGUAGES:
+            if spelling := catalogue("sheet", language).get(f"column.{name}"):
+                (amounts if _unit_of(name) else plain)[key(spelling)] = name
+    for name in column_kinds():
         unit, parts = _unit_of(name), tokens(name)
-        stems = [parts[:-count] for count in (1, 2) if unit and unit_named("".join(parts[-count:])) == unit]
-        translations = [catalogue("sheet", language).get(f"column.{name}") for language in LANGUAGES]
-        for spelling in filter(None, ("".join(stems[0]) if stems else None, *translations)):
-            (amounts if unit else plain)[key(spelling)] = name
+        for count in (1, 2):
+            if unit and parts[:-count] and unit_named("".join(parts[-count:])) == unit:
+                amounts.setdefault("".join(parts[:-count]), name)
     known = column_kinds()
     return (
         {spelling: name for spelling, name in plain.items() if name in known},
@@ -67,30 +70,37 @@ def in_unit(name: str, unit: str) -> Column | None:
     return Column(name, unit) if is_convertible(unit, _unit_of(name) or "") else None
 
 
-def _bare_amount(name: str) -> Column:
+def without_unit(name: str) -> Column:
     """Weights come in kg as often as in t, and heat in MJ as often as in kWh: neither is assumed."""
     unit = _unit_of(name)
     return Column(name, None if unit in ("kg", "t") or name in HEAT_COLUMNS.values() else unit)
+
+
+def _amount_and_unit(parts: list[str]) -> Column | None:
+    amounts = _spellings()[1]
+    for count in range(1, min(len(parts), _MAX_UNIT_WORDS + 1)):
+        for stem_words, unit_words in ((parts[:-count], parts[-count:]), (parts[count:], parts[:count])):
+            stem, unit = "".join(stem_words), unit_named("".join(unit_words))
+            # A column's own name holds its unit, so `mass_t (kg)` contradicts itself.
+            own = name if (name := _own_names().get(stem)) and _unit_of(name) == unit else None
+            if unit and (name := amounts.get(stem) or own) and (column := in_unit(name, unit)):
+                return column
+    return None
 
 
 @lru_cache(maxsize=4096)
 def column_named(header: str) -> Column | None:
     if len(header) > _MAX_HEADER_CHARACTERS:
         return None
-    (plain, amounts), parts, whole = _spellings(), tokens(header), key(header)
+    (plain, amounts), whole, measured = _spellings(), key(header), _amount_and_unit(tokens(header))
+    if measured and header.endswith((")", "]")):  # `Net (t)` is a weight, though `net_t` is a column
+        return measured
     if name := _own_names().get(whole):
         return Column(name, _unit_of(name))
     if name := plain.get(whole):
         return Column(name)
     if name := amounts.get(whole):
-        return _bare_amount(name)
+        return without_unit(name)
     if any(whole.endswith(hint) and plain.get(whole.removesuffix(hint)) == "date" for hint in _DATE_HINTS):
         return Column("date")
-    for count in range(1, min(len(parts), _MAX_UNIT_WORDS + 1)):
-        for stem, unit_words in ((parts[:-count], parts[-count:]), (parts[count:], parts[:count])):
-            name, unit = amounts.get("".join(stem)) or _own_names().get("".join(stem)), unit_named("".join(unit_words))
-            # `mass_t (kg)` contradicts itself, whereas `allocation (%)` does not.
-            contradicts = name and "".join(stem) not in amounts and unit != _unit_of(name)
-            if name and unit and not contradicts and (column := in_unit(name, unit)):
-                return column
-    return None
+    return measured

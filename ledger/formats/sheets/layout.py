@@ -7,12 +7,20 @@ from msgspec import Struct
 
 from cerna.ledger.drafting.rows import all_columns
 from cerna.ledger.events.kinds import shown
-from cerna.ledger.formats.sheets.cells import HEADER_SEARCH_LINES, Cell, Line, Worksheet, column_letters, text_of
+from cerna.ledger.formats.sheets.cells import (
+    HEADER_SEARCH_LINES,
+    Cell,
+    Line,
+    Merged,
+    Worksheet,
+    column_letters,
+    text_of,
+)
 from cerna.ledger.formats.sheets.dates import date_readings
-from cerna.ledger.formats.sheets.headers import WEIGHINGS, Column, column_kinds, column_named, in_unit, own_unit
+from cerna.ledger.formats.sheets.headers import WEIGHINGS, Column, column_named, in_unit, without_unit
 from cerna.ledger.formats.sheets.mapping import PLACEHOLDER, Mapping
 from cerna.ledger.formats.sheets.units import unit_named
-from cerna.ledger.formats.sheets.vocabulary import key, tidy
+from cerna.ledger.formats.sheets.vocabulary import key, tidy, tokens
 from cerna.ledger.language.words import LANGUAGES, text
 from cerna.ledger.problems import Problem, RefusedError, refusal
 
@@ -41,6 +49,7 @@ class LayoutFinder:
         self._ignored = {key(header) for header in mapping.ignore}
         patterns = [value for value in mapping.fill.values() if isinstance(value, str)]
         self._quoted = {key(header): header for pattern in patterns for header in PLACEHOLDER.findall(pattern)}
+        self._quoted |= {key(header): header for header in mapping.skip}
         self._mapped = self._renamed.keys() | self._quoted.keys()
 
     def score(self, cells: Iterable[Cell]) -> int:
@@ -98,6 +107,11 @@ class LayoutFinder:
             raise refusal("no_header", message, "Start from `cerna template`, or read it with --mapping.")
         header, body = worksheet.lines[at], worksheet.lines[at + 1 :]
         written = {place: name for place, cell in sorted(header[1].items()) if (name := tidy(text_of(cell)))}
+        if body and (units := _units_line(body[0][1])):
+            written, body = (
+                {place: f"{name} {units.get(place, '')}".strip() for place, name in written.items()},
+                body[1:],
+            )
         layout = Layout(worksheet, header, body, written, {}, set(), notes)
         if (
             problems := self._place_columns(layout)
@@ -141,6 +155,12 @@ class LayoutFinder:
             for header in dict.fromkeys((*self.mapping.columns, *self.mapping.units, *self._quoted.values()))
             if key(header) not in headers
         ]
+        read = {key(layout.written[place]) for place in layout.columns}
+        problems += [
+            Problem("bad_mapping", "It has a unit, but is not read as a column.", "Add it to [columns].", header, row)
+            for header in self.mapping.units
+            if key(header) in headers - read - self._ignored
+        ]
         needed = ["type", *(WEIGHINGS if names.intersection(WEIGHINGS) else ())]
         remedy = "Add the column, or fill it in with a mapping."
         return problems + [
@@ -148,6 +168,13 @@ class LayoutFinder:
             for name in needed
             if name not in names
         ]
+
+
+def _units_line(cells: dict[int, Cell]) -> dict[int, str]:
+    """The units that a line under the header gives its columns, if it holds nothing else."""
+    units = {place: tidy(text_of(cell)) for place, cell in cells.items() if not isinstance(cell, Merged)}
+    units = {place: unit for place, unit in units.items() if tokens(unit)}
+    return units if all(unit_named(unit) for unit in units.values()) else {}
 
 
 def _is_guide(worksheet: Worksheet) -> bool:
@@ -160,9 +187,12 @@ def _renamed(header: str, name: str, understood: Column | None) -> Column:
     """A mapped header keeps the unit that it states, as in `Báscula 2 (kg)`."""
     if understood and understood.name == name and understood.unit:
         return understood
-    unit = unit_named(header.replace("(", " ").replace("[", " ").split()[-1])
-    own = None if name in WEIGHINGS else own_unit(name, column_kinds()[name])
-    return (in_unit(name, unit) if unit else None) or Column(name, own)
+    unit = (
+        unit_named(header.replace("(", " (").replace("[", " [").replace("_", " ").split()[-1])
+        if tokens(header)
+        else None
+    )
+    return (in_unit(name, unit) if unit else None) or without_unit(name)
 
 
 def _unknown(header: str, row: int) -> Problem:

@@ -34,6 +34,7 @@ class Mapping(Struct, frozen=True, forbid_unknown_fields=True):
     columns: dict[str, str] = field(default_factory=dict)  # header → column
     units: dict[str, str] = field(default_factory=dict)  # header → unit
     values: dict[str, dict[str, str]] = field(default_factory=dict)  # column → the export's word → ours
+    skip: dict[str, list[str]] = field(default_factory=dict)  # header → the words that mark a row to leave out
     fill: dict[str, Any] = field(default_factory=dict)  # column → a constant, or a text with {headers} in it
 
     def overridden(self, ignore: list[str] | None = None, **options: str | None) -> "Mapping":

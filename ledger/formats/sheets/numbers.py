@@ -16,7 +16,7 @@ def _style(decimal_marks: str, group_mark: str) -> re.Pattern[str]:
 _STYLES = {"point": _style(".", ","), "comma": _style(",'", ".")}  # by hand, Spain also writes 27'4
 _SWISS_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:'[0-9]{3})+(?:\.[0-9]+)?")
 _NUMBER_AND_UNIT = re.compile(r"([+-]?[0-9.,' ]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?) ?(.*)")
-_LOOKALIKES = str.maketrans("−’´", "-''")
+_LOOKALIKES = str.maketrans("−’´０１２３４５６７８９", "-''0123456789")
 _SPREADSHEET_DIGITS = Context(prec=15)
 _WIDE = Context(prec=400)
 
@@ -30,7 +30,7 @@ def split_unit(text: str) -> tuple[str, str]:
 def _without_noise(number: Decimal) -> Decimal:
     """27.400000000000002 is 27.4 that went through a float."""
     rounded = number.normalize(_SPREADSHEET_DIGITS)
-    return rounded if len(rounded.as_tuple().digits) <= 12 else number
+    return Decimal(plain(rounded if len(rounded.as_tuple().digits) <= 12 else number))
 
 
 def number_readings(text: str) -> dict[str, Decimal]:

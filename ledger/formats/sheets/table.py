@@ -10,7 +10,7 @@ from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.kinds import BadValueError, Day, Kind, Many, plain
 from cerna.ledger.formats.sheets.cells import MAX_COLUMNS, Cell, Number, Special, text_of
 from cerna.ledger.formats.sheets.habits import AmbiguousError, Habits
-from cerna.ledger.formats.sheets.headers import WEIGHINGS, Column, column_kinds, own_unit
+from cerna.ledger.formats.sheets.headers import WEIGHINGS, Column, column_kinds, own_unit, without_unit
 from cerna.ledger.formats.sheets.layout import Layout
 from cerna.ledger.formats.sheets.mapping import PLACEHOLDER, Mapping
 from cerna.ledger.formats.sheets.values import CellReader
@@ -57,17 +57,27 @@ class Table:
         kinds = column_kinds()
         self._fills = dict(enumerate(mapping.fill, MAX_COLUMNS))
         self._columns = layout.columns | {
-            place: Column(name, own_unit(name, kinds[name])) for place, name in self._fills.items()
+            place: without_unit(name) if "{" in str(mapping.fill[name]) else Column(name, own_unit(name, kinds[name]))
+            for place, name in self._fills.items()
         }
         self._places = {key(header): place for place, header in layout.written.items()}
+        patterns = [value for value in mapping.fill.values() if isinstance(value, str)]
+        self._quoted_places = {self._places[key(header)] for each in patterns for header in PLACEHOLDER.findall(each)}
         self._amounts = {name for name, kind in kinds.items() if own_unit(name, kind)}
         self._type_places = [place for place, column in self._columns.items() if column.name == "type"]
         self._by_kind: dict[tuple[int, Kind], _Readers] = {}
         self._by_type: dict[str, dict[int, _Readers]] = {}
         self._sums: dict[str, Decimal] = defaultdict(Decimal)
         self._summed_rows = 0
+        skipped = {
+            self._places[key(header)]: {tidy(mark).casefold() for mark in marks}
+            for header, marks in mapping.skip.items()
+        }
         for number, cells in layout.body:
-            self._add(number, cells)
+            if skipped and any(tidy(text_of(cells.get(at, ""))).casefold() in marks for at, marks in skipped.items()):
+                self.left_out["the mapping asks"].append(number)
+            else:
+                self._add(number, cells)
 
     def _readers(self, type_name: str) -> dict[int, _Readers]:
         type_name = type_name if type_name in event_types() else ""
@@ -133,17 +143,21 @@ class Table:
     def _not_an_event(self, number: int, cells: dict[int, Cell], row: dict[str, str]) -> str | None:
         """What a line without a proper type or date is, if it is plainly something else."""
         texts = {place: text for place, cell in cells.items() if (text := tidy(text_of(cell)))}
-        if not row:
+        if not any(map(tokens, texts.values())):
+            return "empty"  # a ruled line
+        if not row and self._quoted_places.isdisjoint(texts):
             return "rows with only ignored cells" if not self.layout.ignored.isdisjoint(texts) else "empty"
         if all(key(text) == key(self.layout.written.get(place, "")) for place, text in texts.items()):
             return "repeated headers"
         labels = [text for name, text in row.items() if name not in self._amounts]
         if row.get("type") in event_types():
             return None
-        first_words = [tokens(text)[:1] for text in texts.values()]
+        # A customer called Total, in a column that is not read, does not make its row one.
+        telling = [text for place, text in texts.items() if place in self._columns or place == min(texts)]
+        first_words = [tokens(text)[:1] for text in telling]
         says_total = any(word in words("totals") for first in first_words for word in first)
         if (says_total and len(labels) <= 2 and not re.fullmatch(r"[0-9-]{10}", row.get("date", ""))) or (
-            not labels and self._adds_up(row)
+            not labels and "date" not in self.mapping.fill and self._adds_up(row)
         ):
             return "totals"
         only = next(iter(texts.values()))

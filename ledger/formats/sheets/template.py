@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from functools import cache
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -10,7 +11,7 @@ from xlsxwriter.utility import xl_range_abs
 from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.drafting.rows import all_columns, columns_of
 from cerna.ledger.events.catalogue import event_types
-from cerna.ledger.events.kinds import EARLIEST_DATE, Choice, Day, Flag
+from cerna.ledger.events.kinds import EARLIEST_DATE, Choice, Day, Flag, Kind
 from cerna.ledger.events.model import fields_of
 from cerna.ledger.formats.sheets.headers import own_unit
 from cerna.ledger.language.words import catalogue, term
@@ -35,23 +36,36 @@ _EXAMPLE: tuple[dict[str, Any], ...] = (
 )
 
 
+@cache
+def _kinds() -> dict[str, Kind]:
+    return all_columns() | {name: kind for each in _TYPES for name, kind in columns_of(each).items()}
+
+
 class _Template:
     def __init__(self, book: Any, language: str) -> None:
         self.book, self.language, self.words = book, language, catalogue("sheet", language)
         self.names = [entry.removeprefix("column.") for entry in self.words if entry.startswith("column.")]
         self.heading = book.add_format(
-            {"bold": True, "font_color": "white", "bg_color": "#2F5233", "text_wrap": True, "valign": "vcenter"}
+            {
+                "bold": True,
+                "font_color": "white",
+                "bg_color": "#2F5233",
+                "text_wrap": True,
+                "valign": "vcenter",
+                "indent": 1,
+            }
         )
-        self.text = book.add_format({"num_format": "@"})  # so that lot 007 keeps its zeros, and 3-1 is not a date
+        # As text, lot 007 keeps its zeros and 3-1 is not a date.
+        self.text = book.add_format({"num_format": "@", "indent": 1})
         self.date = book.add_format({"num_format": "dd/mm/yyyy", "align": "left"})
 
     def header(self, name: str) -> str:
-        unit = own_unit(name, all_columns()[name])
+        unit = own_unit(name, _kinds()[name])
         shown_unit = "" if unit in _UNITS_NOT_SHOWN else f" ({self.words['years'] if unit == 'years' else unit})"
         return self.words[f"column.{name}"] + shown_unit
 
     def choices(self, name: str) -> list[str]:
-        kind = all_columns()[name]
+        kind = _kinds()[name]
         if isinstance(kind, Choice):
             return [term(name, choice, self.language) for choice in (_TYPES if name == "type" else kind.choices)]
         if isinstance(kind, Flag):
@@ -59,7 +73,7 @@ class _Template:
         return list(load_methodology().species) if name == "species" else []
 
     def _validation(self, name: str) -> dict[str, Any] | None:
-        kind, place = all_columns()[name], self.names.index(name)
+        kind, place = _kinds()[name], self.names.index(name)
         if choices := self.choices(name):
             source = f"={self.words['lists']}!{xl_range_abs(1, place, len(choices), place)}"
             # The methodology's species are a help, not the only ones allowed.
@@ -82,11 +96,11 @@ class _Template:
         sheet.set_row(0, 32)
         sheet.set_landscape()
         for place, name in enumerate(names):
-            kind, header = all_columns()[name], self.header(name)
+            kind, header = _kinds()[name], self.header(name)
             style = self.date if isinstance(kind, Day) else None if own_unit(name, kind) else self.text
             texts = [*header.split(), *self.choices(name), *(str(row.get(name, "")) for row in rows)]
             sheet.set_column(
-                place, place, max(18 if style is self.text else 12, *(len(each) + 3 for each in texts)), style
+                place, place, max(18 if style is self.text else 12, *(len(each) + 5 for each in texts)), style
             )
             sheet.write_string(0, place, header, self.heading)
             if validation := self._validation(name):

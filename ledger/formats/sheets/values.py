@@ -100,7 +100,9 @@ class CellReader:
         unit = (written and unit_named(written)) or self.column.unit or (None if amount else own)
         if unit is None:
             either = "kg or t" if own in ("kg", "t") else "kWh or MJ"
-            raise AmbiguousError("ambiguous_unit", f"It may be in {either}.", "Put the unit in the header or the cell.")
+            raise AmbiguousError(
+                "ambiguous_unit", f"It may be in {either}.", "State the unit in the header, the cell or a mapping."
+            )
         name = self.column.name
         if not is_convertible(unit, own):
             raise _wrong_unit(unit, own)

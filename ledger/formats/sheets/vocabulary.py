@@ -11,19 +11,20 @@ from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.events.kinds import Choice
 from cerna.ledger.language.words import LANGUAGES, catalogue
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+# A joiner stays where it holds an emoji together.
+_INVISIBLE = re.compile(r"[\u00ad\u200b\u200c\u200e\u200f\u2060\ufeff]|(?<![\u2190-\U0010ffff])\u200d")
 _LINKS = frozenset(("de", "del", "do", "da", "dos", "das", "of", "the", "en", "in"))
 
 
 def tidy(text: str) -> str:
     """One line, with single plain spaces and nothing invisible."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return " ".join(text.split())
 
 
 def unaccented(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.translate(_INVISIBLE))
+    letters = unicodedata.normalize("NFKD", _INVISIBLE.sub("", text))
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 

@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-import xlrd  # type: ignore[import-untyped,unused-ignore]
+import xlrd
 
 from cerna.ledger.formats.sheets.cells import MAX_WORKSHEETS, Budget, Cell, Special, Worksheet, damaged, too_large
 from cerna.ledger.formats.sheets.number_formats import BUILT_IN, GENERAL, formatted
