@@ -1,28 +1,61 @@
-"""The page that a label's QR code opens."""
+"""The page that a label's QR code opens, and the form for a label that will not scan."""
 
-from fastapi import APIRouter, Request
-from fastapi.responses import HTMLResponse
+from typing import Annotated
 
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import RedirectResponse
+
+from cerna.api.pages.buyer.story import DETAILS, Story
+from cerna.api.pages.language import remember_language
 from cerna.api.pages.rendering import render
 from cerna.api.requests import TheLedger
 from cerna.ledger.events.codes import read_code
 from cerna.ledger.replay.records import Batch
-from cerna.ledger.views.batches import batch_view
 
 router = APIRouter()
 
+MAX_HTML_BYTES = 68_000  # with its stylesheets and scripts, the page stays under 100 kB
+MAX_TYPED_CHARACTERS = 200
+
 
 @router.get("/")
-def front_page(request: Request) -> HTMLResponse:
-    return render(request, "find.html", unknown=False)
+def front_page(request: Request) -> Response:
+    return render(request, "find.html", typed="", problem=None)
+
+
+def _not_found(request: Request, typed: str) -> Response:
+    problem = "unknown" if read_code(typed) else "malformed"
+    return render(request, "find.html", status=404, typed=typed[:MAX_TYPED_CHARACTERS], problem=problem)
+
+
+def _to_page(request: Request, code: str) -> Response:
+    response = RedirectResponse(f"/b/{code}", 303)
+    remember_language(request, response)
+    return response
 
 
 @router.get("/b")
+def typed_code(request: Request, ledger: TheLedger, typed: Annotated[str, Query(alias="code")] = "") -> Response:
+    """Takes a code, or a whole address that was pasted."""
+    if not typed.strip():
+        return front_page(request)
+    typed = typed.partition("?")[0].strip().rstrip("/").rpartition("/")[2]
+    with ledger.read() as snapshot:
+        batch = snapshot.state.get(Batch, read_code(typed) or "")
+    return _to_page(request, batch.key) if batch else _not_found(request, typed)
+
+
 @router.get("/b/{code}")
-def batch_page(request: Request, ledger: TheLedger, code: str = "") -> HTMLResponse:
+def batch_page(request: Request, ledger: TheLedger, code: str) -> Response:
     with ledger.read() as snapshot:
         batch = snapshot.state.get(Batch, read_code(code) or "")
         if batch is None:
-            return render(request, "find.html", status=404, unknown=True)
-        view = batch_view(snapshot.state, batch, snapshot.leaves_at)
-    return render(request, "batch.html", batch=view)
+            return _not_found(request, code)
+        if code != batch.key:  # the browser's check takes the code from the address
+            return _to_page(request, batch.key)
+        story = Story(snapshot, batch)
+        for detail in DETAILS:
+            response = render(request, "batch.html", story=story, batch=story.batch, detail=detail)
+            if len(response.body) <= MAX_HTML_BYTES:
+                break
+    return response

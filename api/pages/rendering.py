@@ -11,9 +11,17 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from cerna.api.pages.language import language_of, remember_language, switch_links
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.language.formatting import day, number
-from cerna.ledger.language.words import term, text
+from cerna.ledger.language.words import catalogue, term, text
+from cerna.ledger.views.wording import field_name, finding_text, reason_text
 
 _HERE = Path(__file__).parent
+
+
+def _percent(share: Decimal | str, language: str) -> str:
+    """In whole numbers, but never rounded to none or all."""
+    percent = Decimal(share) * 100
+    shown = "<1" if 0 < percent < 1 else ">99" if 99 < percent < Decimal("99.999") else number(percent, language, 0)
+    return f"{shown}%" if language == "en" else f"{shown}\N{NO-BREAK SPACE}%"
 
 
 @cache
@@ -33,6 +41,11 @@ def templates(language: str) -> Environment:
         term=lambda value, field: term(field, value, language),
         grouped=grouped,
         decimal=Decimal,
+        percent=partial(_percent, language=language),
+        province=lambda municipality: catalogue("site", language).get(f"province.{municipality[:2]}"),
+        field_name=partial(field_name, language=language),
+        finding=partial(finding_text, language=language),
+        reason=partial(reason_text, language=language),
     )
     environment.globals.update(language=language, t=lambda key, /, **values: text(key, language, **values))
     return environment

@@ -1,0 +1,1 @@
+"""A batch's view, shaped for the page that its label opens."""
