@@ -8,6 +8,7 @@ from cerna.api import monitoring
 from cerna.api.errors import PROBLEM_RESPONSES, handle_errors
 from cerna.api.guards import Guards
 from cerna.api.openapi import add_statement_schemas
+from cerna.api.pages.failures import FailurePages
 from cerna.api.rate_limit import DEFAULT_REQUESTS_PER_S, RateLimit
 from cerna.api.wire import API_PREFIX
 from cerna.ledger.discovery import load_modules
@@ -36,6 +37,7 @@ def create_app(
             app.include_router(module.router, include_in_schema=False)
     handle_errors(app)
     add_statement_schemas(app)
+    app.add_middleware(FailurePages)
     app.add_middleware(Guards, RateLimit(requests_per_s))
     app.add_middleware(monitoring.Observed, app.state.metrics)
     return app
