@@ -26,11 +26,15 @@ _SIGNED_REQUEST = APIKeyHeader(
 )
 
 
-async def _ledger(request: Request) -> Ledger:
+def ledger_for(request: Request) -> Ledger:
     """Only unsigned reads may go to a replica, so that a revoked key is never honoured late."""
     public = request.method in ("GET", "HEAD") and "authorization" not in request.headers
     ledger: Ledger = request.app.state.public_ledger if public else request.app.state.ledger
     return ledger
+
+
+async def _ledger(request: Request) -> Ledger:
+    return ledger_for(request)
 
 
 async def _body(request: Request) -> bytes:
