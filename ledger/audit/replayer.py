@@ -34,7 +34,7 @@ def _broken(message: str) -> RefusedError:
 class Replayer:
     def __init__(self, state: State) -> None:
         self.state, self.tree = state, Tree()
-        self._recorded = ""
+        self.recorded = ""
         self._seen: set[bytes] = set()
 
     def replay(self, leaf: bytes, sound: int = False) -> None:
@@ -48,7 +48,7 @@ class Replayer:
         entry = read_screened_entry(leaf) if sound else read_entry(leaf)
         if entry.index != index or entry.previous != (links[index - 1] if index else ""):
             raise _broken("It does not follow the entry before it.")
-        if entry.recorded != self._recorded or not index:
+        if entry.recorded != self.recorded or not index:
             self._check_time(entry.recorded)
         # 4. The key that the statement names signed it.
         statement = read_screened_statement(entry.statement) if sound else open_statement(entry.signed)
@@ -69,6 +69,6 @@ class Replayer:
             valid = _TIME.fullmatch(recorded) and datetime.datetime.fromisoformat(recorded).year < 9999
         except ValueError:
             valid = False
-        if not valid or recorded < self._recorded:
+        if not valid or recorded < self.recorded:
             raise _broken("Its time is malformed, or earlier than that of the entry before it.")
-        self._recorded = recorded
+        self.recorded = recorded

@@ -41,6 +41,7 @@ from cerna.ledger.replay.projects import balance_of
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Project, Settings
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.projects import Issuance, ProjectFigures, issuance, project_figures
+from cerna.ledger.views.registry import RegistryView, registry_view
 
 ENTRIES_IN_MEMORY = 50_000
 
@@ -57,6 +58,7 @@ class AuditReport(Struct, frozen=True):
     root: str | None = None
     projects: list[ProjectFigures] = field(default_factory=list)
     issuance: list[Issuance] = field(default_factory=list)
+    registry: RegistryView | None = None  # as it stood when the last entry was recorded
     cautions: list[str] = field(default_factory=list)  # allowed by the rules, yet worth a verifier's look
 
 
@@ -80,7 +82,8 @@ def audit(
         checkpoint = _claimed(note, key, "The checkpoint")
         earlier = None if since is None else _claimed(since, key, "The earlier checkpoint")
         with closing(ScratchRecords()) as scratch:
-            state, earlier_root = _replay(export, checkpoint, earlier.size if earlier else 0, scratch, progress)
+            replayer, earlier_root = _replay(export, checkpoint, earlier.size if earlier else 0, scratch, progress)
+            state = replayer.state
             # 7.
             _require_signed(note, _key_at(state, checkpoint.size, key), "The checkpoint")
             # 8.
@@ -92,22 +95,30 @@ def audit(
                 if cosigned_at(note, witness) is None:
                     message = f"{witness.name} has not cosigned this checkpoint. It can: `cerna witness --cosign DIR`."
                     raise FailedError(Failure("unwitnessed", None, message))
-            return _report(state, checkpoint)
+            return _report(state, checkpoint, replayer.recorded[:10])
     except FailedError as error:
         return AuditReport(False, error.failure)
     except RefusedError as error:
         return AuditReport(False, Failure(error.problems[0].code, None, str(error)))
 
 
-def _report(state: State, checkpoint: Checkpoint) -> AuditReport:
+def _figures(state: State, project: Project) -> ProjectFigures:
+    figures = project_figures(project, balance_of(state, project))
+    if len(state) > 4 * ENTRIES_IN_MEMORY:  # installations come back from disk, and need not stay
+        state.forget()
+    return figures
+
+
+def _report(state: State, checkpoint: Checkpoint, last_day: str) -> AuditReport:
     projects = sorted(state.scan(Project), key=lambda project: project.entries[0])
     return AuditReport(
         ok=True,
         origin=checkpoint.origin,
         size=checkpoint.size,
         root=to_base64(checkpoint.root),
-        projects=[project_figures(project, balance_of(state, project)) for project in projects],
+        projects=[_figures(state, project) for project in projects],
         issuance=[issuance(project) for project in projects],
+        registry=registry_view(state, last_day),
         cautions=key_cautions(state),
     )
 
@@ -157,8 +168,8 @@ def _require_prefix(earlier: Checkpoint, root_at_that_size: bytes, checkpoint: C
 
 def _replay(
     export: Export, checkpoint: Checkpoint, earlier_size: int, scratch: ScratchRecords, progress: Progress | None
-) -> tuple[State, bytes]:
-    """The state after every entry, and the tree's root at `earlier_size`."""
+) -> tuple[Replayer, bytes]:
+    """The replay after every entry, and the tree's root at `earlier_size`."""
     state = State(scratch)
     replayer, failure, earlier_root, whole = Replayer(state), None, EMPTY_ROOT, True
     # A line without its newline becomes an empty leaf, which no valid log has.
@@ -186,7 +197,7 @@ def _replay(
         raise FailedError(diagnose(export, checkpoint))
     if failure:
         raise FailedError(failure)
-    return state, earlier_root
+    return replayer, earlier_root
 
 
 def signed_failure(index: int, error: RefusedError) -> Failure:

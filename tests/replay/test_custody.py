@@ -141,3 +141,10 @@ def test_the_registry_cannot_lock_itself_out(world):
         world.log(REGISTRY, "party", DAY, party=REGISTRY, roles="buyer")
     with refused("lock_out"):
         world.log(REGISTRY, "revocation", DAY, public_key=world.key(REGISTRY).public)
+
+
+def test_a_partys_tax_number_is_checked_unless_it_is_foreign(world):
+    with refused("bad_value"):
+        world.add_party("Typo", "mill", tax_id="B15000004")
+    world.add_party("Galician", "mill", tax_id="B15000003")
+    world.add_party("Portuguese", "mill", tax_id="PT999999990")

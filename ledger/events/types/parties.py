@@ -1,10 +1,18 @@
 """Who may write: the ledger's opening, parties, their keys and their mandates."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Any
 
-from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, Pattern, PublicKey, Text
+from cerna.ledger.events.identifiers import Municipality, Nif
+from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, PublicKey, Text
 from cerna.ledger.events.model import ROLES, Event
 from cerna.ledger.events.types.timber import HOLDER_ROLES
+
+
+class TaxId(Nif):
+    def parse(self, value: Any) -> str:
+        is_foreign = type(value) is str and re.fullmatch(r"(?!ES)[A-Z]{2}[0-9A-Z]{2,13}", value)
+        return value if is_foreign else super().parse(value)
 
 
 class Opening(Event, frozen=True, kw_only=True):
@@ -28,8 +36,8 @@ class PartyDetails(Event, frozen=True, kw_only=True):
     name: Annotated[str | None, Text("Trading name, which is public", longest=120)] = None
     roles: Annotated[tuple[str, ...] | None, Many("All its roles", Choice("Role", ROLES), least=0)] = None
     public_key: Annotated[str | None, PublicKey("A key for it to sign with")] = None
-    tax_id: Annotated[str | None, Text("A company's tax number (NIF)", longest=20)] = None
-    municipality: Annotated[str | None, Pattern("INE code of its seat", "[0-9]{5}", "Use five digits.")] = None
+    tax_id: Annotated[str | None, TaxId("A company's NIF, or a foreign VAT number with its country prefix")] = None
+    municipality: Annotated[str | None, Municipality("INE code of its seat")] = None
     custody_certificate: Annotated[str | None, Text("FSC or PEFC chain-of-custody code", longest=80)] = None
 
 
