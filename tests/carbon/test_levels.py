@@ -92,3 +92,11 @@ def test_a_declared_lot_is_not_traced(world):
     world.add([harvest("S-B")])  # another company's lot of the same name
     world.correct(declared, action="void")
     world.add([harvest("S-B")], "forester")
+
+
+def test_a_tax_number_registered_after_both_entries_blocks_the_issue(world, request):
+    world.add([harvest("S-B")], "forester")
+    world.add([bis(), installation("B")])
+    assert "lot_traced" not in [blocker["code"] for blocker in world.project()["blockers"]]
+    request.getfixturevalue("supplier")
+    assert "lot_traced" in [blocker["code"] for blocker in world.project()["blockers"]]
