@@ -1,20 +1,37 @@
 """Runs the demo and says what to look at."""
 
-from cerna.cli.output import say
+from cerna.cli.output import print_table, say
+from cerna.cli.registry_tables import totals_sentence
 from cerna.cli.serving import listen, serve_forever
-from cerna.cli.tables import print_passed_audit
 from cerna.ledger.audit.export_files import write_export
 from cerna.ledger.audit.verify import audit
-from cerna.ledger.demo.story import LABELLED_LOTS, fill_home
+from cerna.ledger.demo.story import LABELLED_LOTS, PROJECTS, fill_home
 from cerna.ledger.files import replacing
 from cerna.ledger.home import Home
 from cerna.ledger.log.checkpoint import VerifierKey
 from cerna.ledger.problems import refusal
 from cerna.ledger.reports.labels import batch_url, render_labels
 from cerna.ledger.views.batches import batch_summary
-from cerna.ledger.views.search import find_batch
+from cerna.ledger.views.projects import ProjectSummary, project_summary
+from cerna.ledger.views.registry import RegistryView, registry_view
+from cerna.ledger.views.search import find_batch, find_project
 
 LOOPBACK = "127.0.0.1"
+
+
+def _print_outcome(projects: list[ProjectSummary], registry: RegistryView) -> None:
+    print_table(
+        "Projects",
+        ("Project", "Status", "Level", ">Estimated", ">Issued", ">Reversed", "Label"),
+        (
+            (
+                *(each["project"], each["status"].replace("_", " "), each["level"], each["estimated_credits"]),
+                *(each["issued"], each["issued"] - each["standing"], "ECOSOC" if each["ecosoc"] else None),
+            )
+            for each in projects
+        ),
+    )
+    say(totals_sentence(registry))
 
 
 def run_demo(port: int, *, serve: bool) -> None:
@@ -30,6 +47,8 @@ def run_demo(port: int, *, serve: bool) -> None:
         write_export(export, snapshot.checkpoint(), snapshot.leaves())
         key = VerifierKey.parse(snapshot.settings.ledger_key)
         batches = [batch_summary(snapshot.state, find_batch(snapshot.state, lot, None)) for lot in LABELLED_LOTS]
+        projects = [project_summary(snapshot.state, find_project(snapshot.state, name, None)) for name in PROJECTS]
+        registry = registry_view(snapshot.state, ledger.now()[:10])
     for batch in batches:
         with replacing(labels / f"{batch['lot']}.png") as file:
             file.write(render_labels([batch], home.base_url, "png"))
@@ -37,10 +56,11 @@ def run_demo(port: int, *, serve: bool) -> None:
     if report.failure:
         raise refusal(report.failure.kind, report.failure.message, f"Delete {home.path} and run the demo again.")
 
-    say("Fictional companies took two Galician harvests through a sawmill and a laminator into a school.")
-    say("A haulier corrected a distance, a verifier issued the credits, and a storm reversed some.\n")
-    print_passed_audit(report)
+    say("Fictional companies felled, sawed and installed Galician timber, and signed every step.\n")
+    _print_outcome(projects, registry)
+    say(f"Audit passed: {report.size:,} entries, checked with nothing but the ledger's public key.", "bold green")
     say(f"\nLabels:  {labels}\nExport:  {export}\nTry:     cerna show {batches[0]['lot']} --explain")
+    say(f'         cerna credits "{PROJECTS[0]}"\n         cerna registry\n         cerna due')
     say(f"Open:    {batch_url(home.base_url, batches[0]['code'])}", "bold")
     if listener:
         say("Serving. Ctrl+C stops it.")

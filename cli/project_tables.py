@@ -2,26 +2,109 @@
 
 from decimal import Decimal
 
-from cerna.cli.output import say
+from cerna.cli.level_tables import print_levels
+from cerna.cli.output import print_table, say
 from cerna.cli.tables import print_installations, print_projects, short
+from cerna.ledger.views.ecosoc import EcosocView
+from cerna.ledger.views.estimates import EstimateView
+from cerna.ledger.views.figures import ProblemView
 from cerna.ledger.views.projects import ProjectView
+from cerna.ledger.views.verifications import VerificationView
 
 
-def print_project(project: ProjectView) -> None:
+def print_blockers(heading: str, blockers: list[ProblemView]) -> None:
+    if blockers:
+        say(heading, "bold")
+        say("".join(f"- {blocker['message']} {blocker['remedy']}\n" for blocker in blockers))
+
+
+def _print_estimate(estimate: EstimateView) -> None:
+    print_table(
+        "Bill of quantities",
+        ("Item", "Product", "Level", ">m³", ">Net t", "Counts"),
+        (
+            (
+                each["description"],
+                each["product"],
+                each["level"],
+                short(each["volume_m3"]),
+                each["net_t"],
+                "yes" if each["counts"] else "no",
+            )
+            for each in estimate["items"]
+        ),
+    )
+    say(f"Estimated: {estimate['net_t']} t and {estimate['credits']} credits (CCE), which cannot be transferred.\n")
+
+
+def _print_installed(project: ProjectView) -> None:
     installations = project["installations"]
     print_installations(installations, [f"{each['entry']}: {each['lot']}" for each in installations], "Entry: lot")
     print_projects([project])
+    print_levels(project["levels"])
     for each in installations:
         for reason in each["reasons"]:
             say(f"Entry {each['entry']} does not count. {reason['message']}")
         if Decimal(each["reversed_m3"]):
             say(f"Entry {each['entry']}: {short(each['reversed_m3'])} m³ were lost and reversed.")
     if project["level"]:
-        say(f"Level {project['level']}, {Decimal(project['uncertainty']):.0%} uncertainty, {project['methodology']}.")
-    say(f"Issued: {project['issued']}. Taken back: {project['made_good']}. Standing: {project['standing']}.", "bold")
-    if project["blockers"]:
-        say("\nBefore a verification can issue credits:", "bold")
-    elif project["standing"] < project["credits"]:
+        say(f"Level {project['level']}, {Decimal(project['uncertainty']):.0%} uncertainty, {project['methodology']}.\n")
+
+
+def _print_ecosoc(ecosoc: EcosocView) -> None:
+    print_table(
+        f"ECOSOC needs one A and two S: it {'qualifies' if ecosoc['qualifies'] else 'does not qualify'}",
+        ("", "Criterion", ">Has", ">Needs", "Met"),
+        (
+            (
+                *(each["code"].upper(), each["title"]),
+                " or ".join(short(one["value"]) if one["value"] else "–" for one in each["measures"]),
+                " or ".join(f"{one['threshold']}{_unit(one['name'])}" for one in each["measures"]),
+                "yes" if each["met"] else "no",
+            )
+            for each in ecosoc["criteria"]
+        ),
+    )
+
+
+def _unit(measure: str) -> str:
+    return {"pct": " %", "hours": " h"}.get(measure.rpartition("_")[2], "")
+
+
+def _outcome(verification: VerificationView) -> str:
+    parts = [f"issued {verification['issued']}"] if verification["issued"] else []
+    if settled := verification["settlement"]:
+        parts.append(f"settled: {settled['unsold']} unsold, {settled['pool']} pool, {settled['debt']} debt")
+    if objections := verification["non_conformities"]:
+        parts.append(f"non-conformities: {len(objections)}")
+    return "; ".join(parts)
+
+
+def print_project(project: ProjectView) -> None:
+    where = ", ".join(filter(None, (project["project"], project["place"], project["platform_code"])))
+    say(f"{where}: {project['status'].replace('_', ' ')}.\n", "bold")
+    if project["estimate"]:
+        _print_estimate(project["estimate"])
+    if project["installations"]:
+        _print_installed(project)
+    if any(each["met"] or each["evidence"] for each in project["co_benefits"]["criteria"]):
+        _print_ecosoc(project["co_benefits"])
+    print_table(
+        "Verifications",
+        (">Entry", "Date", "Kind", "Result", ""),
+        (
+            (each["entry"], each["date"], each["kind"], each["result"], _outcome(each))
+            for each in project["verifications"]
+        ),
+    )
+    if project["status"] == "draft" and not project["installations"]:
+        print_blockers("Before it can be validated and registered:", project["ex_ante_blockers"])
+    elif project["status"] != "cancelled":
+        print_blockers("Before a verification can issue credits:", project["blockers"])
+    say(f"Issued: {project['issued']}. Made good: {project['made_good']}. Standing: {project['standing']}.", "bold")
+    if project["lapsed"]:
+        say(f"Monitoring ended on {project['monitoring_ends_on']}, and the credits still held have lapsed.")
+    elif project["owed"]:
+        say(f"{project['owed']} credits are owed: an extraordinary verification settles them.", "yellow")
+    elif project["standing"] < project["credits"] and not project["blockers"] and project["status"] != "cancelled":
         say("Nothing stands in the way but a conforming verification.")
-    for blocker in project["blockers"]:
-        say(f"- {blocker['message']} {blocker['remedy']}")

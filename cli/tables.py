@@ -6,7 +6,7 @@ from decimal import Decimal
 from cerna.cli.output import print_table, say
 from cerna.ledger.audit.verify import AuditReport
 from cerna.ledger.events.kinds import plain
-from cerna.ledger.views.figures import PerCubicMetre
+from cerna.ledger.views.figures import PerCubicMetre, shown_modules
 from cerna.ledger.views.installations import InstallationFigures
 from cerna.ledger.views.projects import ProjectFigures
 
@@ -18,7 +18,9 @@ def short(quantity: str) -> str:
 
 
 def figure_cells(per_m3: PerCubicMetre) -> list[str | None]:
-    modules = [per_m3["a1"], per_m3["a2"], per_m3["a3"], per_m3["a4"], per_m3["a5"], per_m3["emissions"]]
+    """A module that a supplier's document does not divide is blank, rather than 0."""
+    shown = shown_modules(per_m3)
+    modules = [*(shown.get(name) for name in ("a1", "a2", "a3", "a4", "a5")), per_m3["emissions"]]
     return [figure and f"{Decimal(figure):.1f}" for figure in (*modules, per_m3["stored"], per_m3["net"])]
 
 
@@ -49,9 +51,9 @@ def print_passed_audit(report: AuditReport) -> None:
     print_projects(report.projects)
     print_table(
         "Credits issued, recomputed from the log",
-        ("Project", ">Issued", ">Taken back", ">Standing"),
+        ("Project", ">Issued", ">Made good", ">Owed", ">Standing"),
         (
-            (each["project"], each["issued"], each["made_good"], each["standing"])
+            (each["project"], each["issued"], each["made_good"], each["owed"], each["standing"])
             for each in report.issuance
             if each["issued"]
         ),

@@ -1,53 +1,52 @@
-"""The demo's story: two Galician forests become a school, which is verified and later loses part of its façade."""
+"""The demo's story: a traced school that earns ECOSOC credits, homes of mixed levels, and a library still on paper."""
 
+import datetime
 from pathlib import Path
 
+from cerna.ledger.demo.cast import (
+    BUYER,
+    HAULIER,
+    HOMES,
+    INSTALLER,
+    LIBRARY,
+    PROMOTER,
+    SAWMILL,
+    SCHOOL,
+    VERIFIER,
+    introduce_companies,
+    open_project,
+)
 from cerna.ledger.demo.stage import REGISTRY, Stage
 from cerna.ledger.formats.sheets.reader import read_sheet
 from cerna.ledger.home import Home
 from cerna.ledger.store.ledger import Ledger
 
-FORESTER, HAULIER, SAWMILL = "Montes Imaxinarios", "Transportes Ficticios", "Serra de Exemplo"
-LAMINATOR, INSTALLER = "Laminados Inventados", "Montaxes de Mentira"
-PROMOTER, VERIFIER = "Promotora Suposta", "Verificacións Simuladas"
-SCHOOL = "Escola do Souto"
+PROJECTS = (SCHOOL, HOMES, LIBRARY)
 LABELLED_LOTS = ("GL24-0412", "VIGA-12", "TÁBOA-31")
+
+# The story is recorded on a day of its own: by today's date, its verifications could be overdue and its sale refused.
+_RECORDED = datetime.datetime(2026, 3, 2, 9, tzinfo=datetime.UTC)
 
 
 def fill_home(home: Home, base_url: str) -> Ledger:
-    stage = Stage(home, home.create(REGISTRY, base_url=base_url))
-    _introduce_companies(stage)
-    _verify_school(stage, _build_school(stage))
-    return stage.ledger
-
-
-def _introduce_companies(stage: Stage) -> None:
-    stage.add_party(FORESTER, "forester", municipality="27028")
-    stage.add_party(HAULIER, "haulier", municipality="27028")
-    stage.add_party(SAWMILL, "mill", municipality="27057", custody_certificate="PEFC/14-99-00010")
-    stage.add_party(LAMINATOR, "mill", municipality="32054", custody_certificate="PEFC/14-99-00011")
-    stage.add_party(INSTALLER, "installer", municipality="15078")
-    stage.add_party(PROMOTER, "promoter", municipality="15078")
-    stage.add_party(VERIFIER, "verifier")
-    for holder in (FORESTER, SAWMILL, LAMINATOR):
-        stage.log(holder, "mandate", "2025-01-20", haulier=HAULIER)
+    stage = Stage(home, home.create(REGISTRY, base_url=base_url, clock=lambda: _RECORDED))
+    introduce_companies(stage)
+    facade = _build_school(stage)
+    _credit_school(stage)
+    _build_homes(stage)
+    _plan_library(stage)
+    cause = "A storm tore off part of the façade"
+    stage.log(PROMOTER, "reversal", "2026-02-09", project=SCHOOL, losses=f"{facade}:5", cause=cause, intentional="no")
+    stage.pass_verification(VERIFIER, SCHOOL, "2026-02-23", summary="The loss is as reported, and was an accident.")
+    stage.ledger.close()
+    return home.open()
 
 
 def _build_school(stage: Stage) -> int:
     """Returns the entry of the façade's installation."""
-    stage.log(
-        PROMOTER,
-        "project",
-        "2025-01-27",
-        project=SCHOOL,
-        installers=INSTALLER,
-        municipality="15078",
-        works="new",
-        use="educational",
-        works_began="2025-01-13",
-        declarations="additionality + permanence + no_double_counting + dnsh",
-        monitoring_plan="monitoring-and-risk-plan.txt",
-    )
+    where = {"municipality": "15078", "place": "Santiago de Compostela", "coordinates": "42.88, -8.54"}
+    dates = {"works_began": "2025-01-13", "works_end": "2025-08-29"}
+    open_project(stage, SCHOOL, "2025-01-27", use="educational", floor_area_m2="480", **where, **dates)
     rows = read_sheet(Path(__file__).with_name("chain.csv"))
     entries = list(zip(rows, stage.submit(PROMOTER, rows), strict=True))
     mistyped = next(index for row, index in entries if row.cells["lot"] == "CARGA-7")
@@ -55,17 +54,39 @@ def _build_school(stage: Stage) -> int:
     return next(index for row, index in entries if row.cells.get("element") == "envelope")
 
 
-def _verify_school(stage: Stage, facade: int) -> None:
+def _credit_school(stage: Stage) -> None:
     stage.log(PROMOTER, "project", "2025-09-01", project=SCHOOL, works_certificate="works.txt", certified_m3="71.6")
-    stage.log(
-        REGISTRY,
-        "accreditation",
-        "2025-01-15",
-        verifier=VERIFIER,
-        body="Acreditadora Figurada",
-        number="DEMO-V-001",
-        valid_until="2075-01-14",
+    lighter = {"timber_gwp_t": "118", "baseline_gwp_t": "164", "a1_evidence": "comparative-lca.txt"}
+    stage.log(PROMOTER, "co_benefits", "2025-09-01", project=SCHOOL, **lighter)
+    stage.pass_verification(VERIFIER, SCHOOL, "2025-09-22", summary="The figures agree with the delivery notes.")
+    stage.log(REGISTRY, "registration", "2025-10-01", project=SCHOOL, platform_code="DEMO-2025-0001")
+    stage.log(PROMOTER, "public_report", "2025-10-06", project=SCHOOL, published="public-report.txt")
+    stage.log(PROMOTER, "transfer", "2025-10-14", project=SCHOOL, credits="25", to=BUYER)
+    use = {"beneficiary": BUYER, "purpose": "Its delivery vans in 2025"}
+    stage.log(BUYER, "retirement", "2026-01-12", project=SCHOOL, credits="10", **use)
+
+
+def _build_homes(stage: Stage) -> None:
+    """Most of their timber comes with a supplier's Batch Impact Statement, so the project is at level B."""
+    blocks = "420:residential:Bloque A + 380:residential:Bloque B"
+    where = {"municipality": "27028", "place": "Lugo"}
+    open_project(stage, HOMES, "2025-03-10", use="residential", buildings=blocks, works_began="2025-03-03", **where)
+    for row in read_sheet(Path(__file__).with_name("homes.csv")):
+        stage.submit(SAWMILL if row.cells["type"] == "delivery" else INSTALLER, [row])
+    stage.log(PROMOTER, "project", "2025-11-03", project=HOMES, works_certificate="works.txt", certified_m3="85.5")
+    stage.pass_verification(VERIFIER, HOMES, "2025-11-24")
+    stage.log(PROMOTER, "public_report", "2025-12-09", project=HOMES, published="public-report.txt")
+
+
+def _plan_library(stage: Stage) -> None:
+    where = {"municipality": "32054", "place": "Ourense"}
+    dates = {"works_began": "2026-04-06", "works_end": "2027-06-30"}
+    open_project(stage, LIBRARY, "2026-01-19", use="cultural_sports", floor_area_m2="1150", **where, **dates)
+    items = (
+        "clt:structure:210:50:C:770:182:Pinus radiata:Walls and floors",
+        "glulam:structure:64:50:A:810:190:Pinus pinaster:Roof beams",
     )
-    stage.pass_verification(VERIFIER, SCHOOL, "2025-09-22")
-    cause = "A storm tore off part of the façade"
-    stage.log(PROMOTER, "reversal", "2026-02-09", project=SCHOOL, losses=f"{facade}:5", cause=cause, intentional="no")
+    stage.log(PROMOTER, "estimate", "2026-01-19", project=LIBRARY, items=" + ".join(items))
+    stage.pass_verification(VERIFIER, LIBRARY, "2026-02-02")
+    stage.log(REGISTRY, "registration", "2026-02-16", project=LIBRARY, platform_code="DEMO-2026-0002")
+    stage.log(PROMOTER, "public_report", "2026-02-25", project=LIBRARY, published="public-report.txt")

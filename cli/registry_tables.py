@@ -1,0 +1,87 @@
+"""The registry, accounts, serials and deadlines on a terminal."""
+
+from collections.abc import Sequence
+
+from cerna.cli.output import print_table, say
+from cerna.ledger.replay.handlers.registry import FREEZES
+from cerna.ledger.views.due import Duty
+from cerna.ledger.views.registry import AccountView, RegistryView, SerialRange, SerialView
+
+
+def serials(block: SerialRange) -> str:
+    return f"{block['first_serial']} to {block['last_serial'].rpartition('-')[2]}"
+
+
+def totals_sentence(view: RegistryView) -> str:
+    return (
+        f"{view['issued']:,} credits issued: {view['held']:,} held, {view['retired']:,} retired, "
+        f"{view['cancelled']:,} cancelled. Pool: {view['pool']['balance_t']} t."
+    )
+
+
+def print_registry(view: RegistryView) -> None:
+    print_table(
+        "Credits",
+        ("Project", ">Issued", ">ECOSOC", ">Held", ">Frozen", ">Retired", ">Cancelled", ">Pool t"),
+        (
+            (
+                each["project"],
+                each["issued"],
+                each["ecosoc"],
+                each["held"],
+                each["frozen"],
+                each["retired"],
+                each["cancelled"],
+                each["pool_t"],
+            )
+            for each in view["projects"]
+        ),
+    )
+    say(totals_sentence(view), "bold")
+    if view["owed"] or view["debt"]:
+        say(f"From reversals, {view['owed']:,} credits await settlement, and promoters owe {view['debt']:,}.", "yellow")
+    if view["pool"]["shortfall_t"] != "0.000":
+        say(f"The pool is {view['pool']['shortfall_t']} t short of what it has paid out.", "yellow")
+
+
+def print_serial(view: SerialView) -> None:
+    holder = f" by {view['holder']}" if view["holder"] and view["status"] != "cancelled" else ""
+    say(f"{view['serial']}: {view['project']}, {view['sub_account']} sub-account, {view['status']}{holder}.\n")
+    print_table(
+        "History",
+        (">Entry", "Date", "What", ">Credits", "By", "To, or for"),
+        (
+            (each["entry"], each["date"], each["type"], each["credits"], each["by"], each["to"] or each["beneficiary"])
+            for each in view["history"]
+        ),
+    )
+
+
+def print_account(view: AccountView) -> None:
+    print_table(
+        "Serials held",
+        ("Project", "Serials", ">Credits", "Sub-account"),
+        (
+            (holding["project"], serials(block), block["credits"], block["sub_account"])
+            for holding in view["holdings"]
+            for block in holding["serials"]
+        ),
+    )
+    say(f"{view['party']} holds {view['held']:,} credits, {view['ecosoc']:,} of them ECOSOC.", "bold")
+    for holding in view["holdings"]:
+        if why := holding["frozen_because"]:
+            say(f"{holding['frozen']:,} of {holding['project']} are frozen: {'. '.join(FREEZES[why])}", "yellow")
+    if view["debt"]:
+        say(f"It owes {view['debt']:,}, and can move none until a `repayment` event pays them.", "yellow")
+
+
+def print_duties(duties: Sequence[Duty]) -> None:
+    print_table(
+        "Deadlines",
+        ("Due", "", "Project", "What"),
+        (
+            (each["due_on"], "OVERDUE" * each["overdue"], each["project"] or each["party"], each["title"])
+            for each in duties
+        ),
+    )
+    say(f"{sum(each['overdue'] for each in duties):,} of {len(duties):,} are overdue." if duties else "Nothing is due.")
