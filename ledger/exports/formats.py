@@ -8,6 +8,7 @@ from cerna.ledger.exports.bundle import write_bundle
 from cerna.ledger.exports.credentials import MEDIA_TYPE as PASSPORT_TYPE
 from cerna.ledger.exports.epcis import write_epcis
 from cerna.ledger.exports.passport import write_passport
+from cerna.ledger.exports.plots import write_plots
 from cerna.ledger.exports.scope import Scope
 from cerna.ledger.exports.tables import write_table
 from cerna.ledger.problems import refusal
@@ -29,6 +30,7 @@ class Format(NamedTuple):
 
 FORMATS = {
     "epcis.jsonld": Format("application/ld+json", ("batch", "project", "ledger"), write_epcis),
+    "plots.geojson": Format("application/geo+json", ("batch", "project"), write_plots),
     "passport.jwt": Format(PASSPORT_TYPE, ("batch",), write_passport),
     "bundle.zip": Format("application/zip", ("batch", "project"), write_bundle),
     **{

@@ -25,6 +25,7 @@ def test_only_a_batchs_exports_are_public(world, server, tmp_path):
     "options",
     [
         ("passport", "out.jwt", "--lot", "P", "--as", "all"),
+        ("plots", "out.geojson", "--project", "ESCOLA", "--as", "all"),
         ("events", "out.csv", "--as", "verifier", "--language", "gl"),
     ],
 )
