@@ -7,7 +7,7 @@ import typer
 
 from cerna.cli.app import Reader, Server, app
 
-FormatName = Literal["log", "epcis", "plots", "passport", "bundle", "stock", "events", "credits"]
+FormatName = Literal["log", "epcis", "plots", "passport", "bundle", "stock", "events", "credits", "serials"]
 
 
 @app.command()
@@ -18,7 +18,7 @@ def export(
         typer.Option(
             "--format",
             help="log: for an audit. epcis: EPCIS 2.0. plots: GeoJSON for EUDR. passport: a signed credential. "
-            "bundle: evidence, as .zip. stock, events, credits: .csv or .xlsx.",
+            "bundle: evidence, as .zip. stock, events, credits, serials: .csv or .xlsx.",
         ),
     ] = "log",
     project: Annotated[str | None, typer.Option(metavar="NAME", help="Only this project and its timber.")] = None,

@@ -208,7 +208,7 @@ class _Audit:
             self.heads[code] = to_base64(leaf_hash(leaf))
         named = named_attachments(statement.type, statement.data)
         self.digests.update(digest for name, digest in named if name != "private")
-        if statement.type == "verification" and "net_t" in statement.data:
+        if statement.type == "verification" and statement.data["kind"] != "validation":  # that is of an estimate
             self.verification = (index, statement)
 
     def _check_files(self) -> None:

@@ -187,7 +187,8 @@ class _Translator:
     def _other(self, version: _Version) -> Json:
         """An event that moves no timber is an observation of the batches and projects on whose chains it lies."""
         batches = [code for code in version.entry.chains if self.state.get(Batch, code)]
-        projects = [_project_uri(code) for code in version.entry.chains if self.state.get(Project, code)]
+        named = dict.fromkeys([*version.entry.chains, version.data.get("project", "")])  # trades lie on no chain
+        projects = [_project_uri(code) for code in named if self.state.get(Project, code)]
         event = _object("OBSERVE", _own_step(version.type), epcList=projects)
         if batches:
             event["quantityList"] = [{"epcClass": self.scope.batch_url(code)} for code in batches]

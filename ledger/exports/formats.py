@@ -18,7 +18,12 @@ _TABLE_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_TABLE_COVERS = {"stock": ("ledger",), "events": ("batch", "project", "ledger"), "credits": ("project", "ledger")}
+_TABLE_COVERS = {
+    "stock": ("ledger",),
+    "events": ("batch", "project", "ledger"),
+    "credits": ("project", "ledger"),
+    "serials": ("project", "ledger"),
+}
 
 
 class Format(NamedTuple):

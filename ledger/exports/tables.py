@@ -1,7 +1,7 @@
-"""Stock, events and credits as rows. A party that does not oversee the ledger gets only its own."""
+"""Stock, events, credits and serials as rows. A party that does not oversee the ledger gets only its own."""
 
 import datetime
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import IO, Any, NamedTuple
 
@@ -13,8 +13,10 @@ from cerna.ledger.exports.scope import Scope, every
 from cerna.ledger.exports.spreadsheets import Cell, write_csv, write_xlsx
 from cerna.ledger.language.words import term, text
 from cerna.ledger.replay.records import Batch, Project, Step
+from cerna.ledger.replay.registry import Block, Holding
 from cerna.ledger.views.batches import batch_summary
 from cerna.ledger.views.projects import project_summary
+from cerna.ledger.views.registry import block_view, book_view
 
 Row = Mapping[str, Cell]
 
@@ -25,6 +27,7 @@ _EVENT_COLUMNS = (
     *(*_EVENT_QUANTITIES, *_EVENT_TEXTS, "other", "corrected_by"),
 )
 _PROJECT_TONNES = ("stored_t", "emissions_t", "net_t", "pool_t")
+_PROJECT_COUNTS = ("credits", "issued", "standing", "held", "retired", "cancelled")
 
 
 def _number(value: Any) -> Decimal | None:
@@ -92,10 +95,32 @@ def _events(scope: Scope) -> Iterator[Row]:
     return (_event(scope, step) for step in steps if not step.voided)
 
 
+def _projects(scope: Scope) -> Iterable[Project]:
+    """A party's own are those that it promotes or has held credits of."""
+    if scope.project:
+        return [scope.project]
+    if (party := _only_party(scope)) is None:
+        return every(scope.state, Project)
+    codes = {holding.project for holding in scope.state.scan(Holding, party)}
+    return scope.state.need_all(Project, sorted(codes | {each.key for each in scope.state.scan(Project, party)}))
+
+
 def _credits(scope: Scope) -> Iterator[Row]:
-    for project in [scope.project] if scope.project else every(scope.state, Project, _only_party(scope)):
-        summary: dict[str, Any] = dict(project_summary(scope.state, project))
+    for project in _projects(scope):
+        summary: dict[str, Any] = {**project_summary(scope.state, project), **book_view(scope.state, project)}
         yield summary | {"code": grouped(project.key)} | {name: Decimal(summary[name]) for name in _PROJECT_TONNES}
+
+
+def _serials(scope: Scope) -> Iterator[Row]:
+    """Other holders are named only as the public register names them."""
+    party = _only_party(scope)
+    for project in _projects(scope):
+        for block in every(scope.state, Block, project.key):
+            if scope.project or party in (None, block.holder, project.promoter):
+                view: dict[str, Any] = dict(block_view(scope.state, block, frozenset({party}) if party else None))
+                status = text(f"exports.status.{block.status}", scope.language)
+                sub_account = text(f"exports.sub_account.{block.sub_account}", scope.language)
+                yield view | {"count": block.credits, "status": status, "sub_account": sub_account}
 
 
 class _Table(NamedTuple):
@@ -109,7 +134,8 @@ TABLES = {
         ("lot", "code", "holder", "author", "product", "species", "left_m3", "changed", "stored", "emissions", "url"),
     ),
     "events": _Table(_events, _EVENT_COLUMNS),
-    "credits": _Table(_credits, ("project", "code", "promoter", *_PROJECT_TONNES, "credits", "issued", "standing")),
+    "credits": _Table(_credits, ("project", "code", "promoter", *_PROJECT_TONNES, *_PROJECT_COUNTS)),
+    "serials": _Table(_serials, ("project", "first_serial", "last_serial", "count", "sub_account", "status", "holder")),
 }
 
 

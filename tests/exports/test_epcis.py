@@ -71,11 +71,22 @@ def test_every_entry_is_there_and_the_quantities_add_up_to_the_stock(world, epci
         (world.batch("CRATES")["code"], None): 900,
         **{(world.batch(lot)["code"], "MTQ"): volume_m3 for lot, volume_m3 in left.items()},
     }
-    shipping, receiving, inspecting = events[-3:]
-    assert kinds(events[-3:]) == [("OBSERVE", "shipping"), ("OBSERVE", "receiving"), ("OBSERVE", "inspecting")]
+    by_step = {event["bizStep"]: event for event in events}
+    shipping, receiving, inspecting = by_step["shipping"], by_step["receiving"], by_step["inspecting"]
     assert shipping["destinationList"] == receiving["destinationList"]
     assert shipping["destinationList"][0]["destination"].endswith(world.code("buyer"))
     assert inspecting["disposition"] == "non_conformant"
+
+
+def test_a_type_with_no_standard_step_is_an_observation_of_its_project(world, epcis):
+    world.add(chain())
+    world.make_eligible()
+    world.verify()
+    world.add([{"type": "transfer", "date": "2025-10-01", "project": "ESCOLA", "credits": 10, "to": "buyer"}])
+    trade = epcis()[-1]
+    assert kinds([trade]) == [("OBSERVE", "urn:cerna:step:transfer")]
+    assert trade["epcList"] == [f"urn:cerna:project:{world.project()['code']}"]
+    assert kinds(epcis("--project", "ESCOLA"))[-1] == ("OBSERVE", "inspecting")
 
 
 def test_a_correction_repeats_the_wrong_event_with_an_error_declaration(world, epcis):

@@ -95,7 +95,9 @@ def test_a_declared_total_is_not_shown_as_modules_of_zero(world, server, conform
 )
 def test_content_negotiation(world, server, accept, answer):
     world.add([harvest("A")])
-    assert fetch(world, server, "A", accept).headers["Content-Type"].startswith(answer)
+    headers = fetch(world, server, "A", accept).headers
+    assert headers["Content-Type"].startswith(answer)
+    assert "Accept" in headers["Vary"].replace(" ", "").split(",")
 
 
 def test_corrections_revoke_exactly_the_passports_that_they_reach(world, server, monkeypatch):
@@ -142,6 +144,12 @@ def test_a_digital_link_leads_to_the_page_passport_and_linkset(world, server, co
 def test_a_lot_that_gs1_cannot_spell_keeps_its_own_address(world, server):
     world.add([harvest("A"), drying("PIÑO 1", "A", gtin=GTIN)])
     assert "/b/" in fetch(world, server, "PIÑO 1", LINKSET).json()["linkset"][0]["anchor"]
+
+
+def test_a_gtin_added_by_a_correction_gets_its_address(world, server):
+    _, dried = world.add([harvest("A"), drying("A")])
+    world.correct(dried, action="replace", gtin=GTIN)
+    assert httpx.get(f"{server}/01/{GTIN}/10/A").status_code == 307
 
 
 def test_another_mill_cannot_take_a_gtins_addresses(world, server):

@@ -53,6 +53,31 @@ def test_credits(world, exported):
     assert csv_rows(exported("credits", "credits.csv", "--as", "buyer")) == []
 
 
+def test_serials_add_up_and_name_other_buyers_only_to_overseers(world, exported):
+    world.add(chain())
+    world.make_eligible()
+    world.verify()
+    trade = {"date": "2025-10-01", "project": "ESCOLA"}
+    world.add([trade | {"type": "transfer", "credits": 10, "to": "buyer"}])
+    world.add([trade | {"type": "retirement", "credits": 4, "beneficiary": "Concello"}], "buyer")
+
+    def blocks(*options):
+        rows = csv_rows(exported("serials", "serials.csv", *options))
+        return [(row["Primer número"][-2:], row["Créditos"], row["Estado"], row["Poseedor"]) for row in rows]
+
+    everything = [
+        ("01", "4", "Retirados", "buyer"),
+        ("05", "6", "En cartera", "buyer"),
+        ("11", "21", "En cartera", "all"),
+    ]
+    assert blocks("--as", "verifier") == everything
+    assert blocks("--as", "buyer") == everything[:2]
+    assert [holder for *_, holder in blocks("--as", "all", "--project", "ESCOLA")] == ["buyer", "", "all"]
+    assert blocks("--as", "mill") == []
+    (row,) = csv_rows(exported("credits", "credits.csv", "--as", "buyer"))
+    assert (row["Emitidos"], row["En cartera"], row["Retirados"]) == ("31", "27", "4")
+
+
 def test_a_workbook_keeps_text_as_it_was_typed(world, exported):
     world.add([harvest(f"L{number}", note=note) for number, note in enumerate(AWKWARD)])
     path = exported("events", "events.xlsx")
