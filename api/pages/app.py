@@ -1,0 +1,106 @@
+"""The installable app: its files, and the words and form descriptions that it is built from."""
+
+from functools import cache
+from hashlib import sha256
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from cerna.ledger.carbon.methodology import load_methodology, methodology_versions
+from cerna.ledger.drafting.rows import PRIVATE_COLUMNS
+from cerna.ledger.events import kinds
+from cerna.ledger.events.catalogue import event_types
+from cerna.ledger.events.model import Nested, fields_of
+from cerna.ledger.events.types.timber import TimberEvent
+from cerna.ledger.language.words import LANGUAGES, catalogue
+
+router = APIRouter()
+
+_FOLDER = Path(__file__).with_name("webapp")
+_SHARED_FILES = ("cerna.css", "mark.svg")  # of the public pages' static folder
+_MEDIA_TYPES = {
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".json": "application/json",
+    ".webmanifest": "application/manifest+json",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+}
+_CONTROLS: dict[type[kinds.Kind], str] = {
+    kinds.Quantity: "quantity",
+    kinds.Whole: "whole",
+    kinds.Flag: "flag",
+    kinds.Choice: "choice",
+    kinds.Day: "day",
+    kinds.PartyCode: "party",
+    kinds.ProjectCode: "project",
+    kinds.BatchCode: "batch",
+    kinds.Digest: "file",
+    kinds.Many: "many",
+    Nested: "nested",
+}
+
+
+def _described(kind: kinds.Kind) -> dict[str, Any]:
+    """A field's JSON Schema, with the control that suits it."""
+    control = next((_CONTROLS[base] for base in type(kind).__mro__ if base in _CONTROLS), "text")
+    described = {**kind.schema(), "control": control, "description": kind.about}
+    if isinstance(kind, kinds.Quantity):
+        described |= {"positive": kind.positive, "most": str(kind.most)}
+    if isinstance(kind, kinds.Many):
+        described["items"] = _described(kind.item)
+    if isinstance(kind, Nested):
+        described["properties"] = _fields(kind.struct)
+    return described
+
+
+def _fields(struct: type[msgspec.Struct]) -> dict[str, Any]:
+    return {name: {**_described(field.kind), "required": field.required} for name, field in fields_of(struct).items()}
+
+
+def _forms() -> dict[str, Any]:
+    types = {
+        name: {"authors": event.AUTHORS, "timber": issubclass(event, TimberEvent), "fields": _fields(event)}
+        for name, event in event_types().items()
+    }
+    species = {name for version in methodology_versions() for name in load_methodology(version).species}
+    return {"types": types, "private": list(PRIVATE_COLUMNS), "species": sorted(species)}
+
+
+def _words(language: str) -> dict[str, str]:
+    """Every catalogue called app*, as one; `terms` and `findings` keep their names as a prefix."""
+    files = (resources.files("cerna.ledger.language") / "catalogues").iterdir()
+    ours = sorted(file.name.removesuffix(".toml") for file in files if file.name.startswith("app"))
+    words = {key: text for name in ours for key, text in catalogue(name, language).items()}
+    shared = ("terms", "findings")
+    return words | {f"{name}.{key}": text for name in shared for key, text in catalogue(name, language).items()}
+
+
+@cache
+def app_files() -> dict[str, bytes]:
+    """All that the app needs with no signal, by its name under /app/."""
+    paths = sorted(path for path in _FOLDER.rglob("*") if path.suffix in _MEDIA_TYPES)
+    files = {path.relative_to(_FOLDER).as_posix(): path.read_bytes() for path in paths}
+    files |= {name: (_FOLDER.with_name("static") / name).read_bytes() for name in _SHARED_FILES}
+    files |= {f"words/{language}.json": msgspec.json.encode(_words(language)) for language in LANGUAGES}
+    files["forms.json"] = msgspec.json.encode(_forms())
+    # A browser installs a new worker when its bytes change, so they hold a hash of everything that it caches.
+    worker = files.pop("worker.js")
+    release = {"version": sha256(msgspec.msgpack.encode(files)).hexdigest()[:16], "files": list(files)}
+    return files | {"worker.js": b"const RELEASE = " + msgspec.json.encode(release) + b";\n" + worker}
+
+
+@router.get("/app")
+@router.get("/app/{name:path}")
+def app_file(request: Request) -> Response:
+    name = request.path_params.get("name") or "index.html"
+    content = app_files().get(name)
+    if content is None:
+        raise HTTPException(404)
+    # The worker also answers for /b/CODE, the address on labels.
+    headers = {"Cache-Control": "no-cache"} | ({"Service-Worker-Allowed": "/"} if name == "worker.js" else {})
+    return Response(content, headers=headers, media_type=_MEDIA_TYPES[Path(name).suffix])

@@ -1,0 +1,82 @@
+// The control for `from`: which lots an event takes, and how much of each.
+import { Refusal, refusal } from "./api.js";
+import { exceeds, minus } from "./decimal.js";
+import { fill, h } from "./dom.js";
+import { quantity } from "./fields.js";
+import { readAll } from "./form.js";
+import { problemText } from "./problems.js";
+import { grouped, newCode } from "./signing.js";
+import { types } from "./stock.js";
+import { cubic, t } from "./words.js";
+
+const VOLUME = types.regroup.fields.from.items.properties.volume_m3;
+const LOT_NAME_STEM = 56;
+
+// `candidates` are the lots that may be added. With `outputs`, each row also asks what came out of that lot.
+// `checked` is false for a correction, whose volumes are of an earlier moment than the stock's.
+export function drawsControl(company, candidates, { label, outputs = false, checked = true, names = {} }) {
+  let rows = [];
+  const [list, adder, error] = [h("div"), h("div"), h("div.error")];
+
+  function row({ batch, volume_m3, output_m3 }) {
+    const lot = company.lotOf(batch);
+    const left = checked ? lot?.exact_m3 : undefined;
+    const takeAll = () => (volume.set(left), volume.input.dispatchEvent(new Event("input", { bubbles: true })));
+    const all = left && h("button.secondary", { type: "button", onclick: takeAll }, t("all_of", { volume: cubic(left) }));
+    const volume = quantity("volume_m3", { ...VOLUME, label }, all);
+    const output = outputs && quantity("output_m3", { ...VOLUME, label: t("field.drying.volume_m3") });
+    volume.set(volume_m3);
+    if (output) output.set(output_m3);
+    const remove = h("button.quiet", { type: "button", onclick: () => show(rows.filter((each) => each.batch !== batch)) }, t("remove"));
+    const legend = h("legend", h("span", lot?.lot ?? names[batch] ?? grouped(batch)), remove);
+    function read() {
+      const draw = readAll([volume, output].filter(Boolean));
+      const over = left && exceeds(draw.volume_m3, left) ? [volume, left] : output && exceeds(draw.output_m3, draw.volume_m3) && [output, draw.volume_m3];
+      if (!over) return { batch, ...draw };
+      const problem = { code: over[0] === volume ? "only_left" : "more_out", left: cubic(over[1]) };
+      over[0].fail(problem);
+      throw Object.assign(new Refusal([problem]), { placed: true });
+    }
+    return { batch, name: batch, read, clear() {}, legend, volume, node: h("fieldset.draw", legend, volume.node, output && output.node) };
+  }
+
+  function show(next) {
+    rows = next;
+    fill(list, rows.map((each) => each.node));
+    for (const each of rows) each.legend.classList.toggle("visually-hidden", rows.length === 1 && !outputs);
+    for (const each of rows) each.legend.lastChild.hidden = rows.length === 1 && !outputs;
+    const others = candidates.filter((lot) => rows.every((each) => each.batch !== lot.code));
+    const onchange = (event) => (fill(error), show([...rows, row({ batch: event.target.value })]));
+    const prompt = t(rows.length ? "add_lot" : "choose_lot");
+    const options = others.map((lot) => h("option", { value: lot.code }, `${lot.lot} · ${cubic(lot.exact_m3)}`));
+    fill(adder, others.length > 0 && h("select.adder", { "aria-label": prompt, onchange }, h("option", { value: "" }, prompt), options));
+    list.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  show([]);
+  return {
+    name: "from",
+    node: h("div.field", list, adder, error),
+    set: (draws) => show(draws.map(row)),
+    peek: () => rows.map(({ batch, volume }) => ({ batch, volume_m3: volume.read() })), // marks no errors
+    clear: () => fill(error),
+    fail: (problem) => fill(error, problemText(problem)),
+    read() {
+      if (!rows.length) throw refusal("no_lots", { field: "from" });
+      return Object.values(readAll(rows));
+    },
+  };
+}
+
+export const drawsOf = (data) => data.from ?? [{ batch: data.batch, volume_m3: data.input_m3 }];
+
+// All of one lot keeps its code and its label. Anything else makes a new lot, named after the first if no name is given.
+// `before` is the event being mended or corrected, whose code may be on labels and in later events.
+export function settleBatch(company, type, { from, lot, ...data }, before, keepShape = false) {
+  const source = company.lotOf(from[0].batch);
+  const isAll = keepShape ? !before.lot : source && minus(source.exact_m3, from[0].volume_m3) === "0" && !before?.lot;
+  if (from.length === 1 && isAll && !lot && "input_m3" in types[type].fields) return { ...data, batch: from[0].batch, input_m3: from[0].volume_m3 };
+  const batch = before?.lot ? before.batch : newCode();
+  const stem = [...(source?.lot ?? "").replace(/-[0-9A-Z]{5}$/, "")].slice(0, LOT_NAME_STEM).join("") || from[0].batch.slice(0, 4);
+  return { ...data, batch, from, lot: lot ?? `${stem}-${batch.slice(0, 5)}` };
+}

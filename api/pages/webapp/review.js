@@ -1,0 +1,68 @@
+// Checks the server's drafts against the rows that it was sent, since a key must not sign whatever it is handed.
+// It is drafting/review.py for the browser, and also checks the names that the phone knows.
+import { refusal } from "./api.js";
+import { canonical, readCode } from "./signing.js";
+import { types } from "./stock.js";
+
+// What only the ledger can know: codes, what is left, and the figures that a verification saw.
+const FILLED_IN = ["batch", "input_m3", "statement", "name", "party", "log_size", "net_t", "credits", "digests"];
+const YES_NO = { true: true, yes: true, 1: true, false: false, no: false, 0: false };
+
+const folded = (name) => name.normalize("NFC").toLowerCase();
+const choice = (text) => text.toLowerCase().replace(/[ -]/g, "_");
+
+function decimal(text) {
+  const [, sign, whole, fraction] = text.match(/^(?:\+|([-−]))?0*(\d*)(?:\.(\d*?)0*)?$/) ?? [];
+  return whole === undefined ? text : `${sign ? "-" : ""}${whole || 0}${fraction ? `.${fraction}` : ""}`;
+}
+
+function fromText(name, spec, text) {
+  const parts = (mark) => text.split(mark).map((part) => part.trim());
+  if (spec.control === "many") return parts("+").map((item) => fromText(name, spec.items, item));
+  if (spec.control === "nested") return Object.fromEntries(Object.entries(spec.properties).map(([key, inner], place) => [key, parts(":")[place] ? fromText(key, inner, parts(":")[place]) : undefined]));
+  if (spec.control === "quantity") return decimal(text);
+  if (spec.control === "whole") return Number(text);
+  if (spec.control === "flag") return YES_NO[text.toLowerCase()];
+  if (spec.control === "choice") return choice(text);
+  return name === "gtin" ? text.padStart(14, "0") : text;
+}
+
+function agrees(name, spec, text, data, { nameOf }) {
+  const kind = (spec.items ?? spec).control;
+  if (name === "from") {
+    const stated = text.split("+").map((part) => part.split(":")[1]?.trim());
+    return stated.length === data.from?.length && stated.every((volume, place) => volume === undefined || decimal(volume) === data.from[place].volume_m3);
+  }
+  if (name === "lot") return (data.lot ?? text) === text;
+  if (spec.control === "party" && nameOf(data[name])) return folded(nameOf(data[name])) === folded(text) || readCode(text) === data[name];
+  if (["party", "project", "batch"].includes(kind)) return name in data;
+  return name in data && canonical(data[name]) === canonical(fromText(name, spec, text));
+}
+
+function saysTheSame(type, cells, data, company) {
+  const { fields } = types[type];
+  const stated = Object.keys(cells).filter((name) => name in fields);
+  return stated.every((name) => agrees(name, fields[name], cells[name], data, company)) && Object.keys(data).every((name) => name in cells || FILLED_IN.includes(name));
+}
+
+function isFaithful({ party, type, date, data }, cells, options, company) {
+  const [rowType, { event }] = [choice(cells.type), data];
+  if (party !== company.me.code || !types[type]) return false;
+  if (type === "project" && rowType === "installation") return Object.keys(data).every((name) => ["project", "name", "installers"].includes(name));
+  if (type === "correction" && rowType === "correction") {
+    const only = (object) => Object.fromEntries(Object.entries(object).filter(([name]) => name in cells && name in types[event.type].fields && name !== "reason"));
+    return String(data.entry) === cells.entry && data.action === (cells.action ?? "replace") && (!event || saysTheSame(event.type, only(cells), only(event.data), company));
+  }
+  if (type === "correction" && options.correct && event) return event.type === rowType && event.date === cells.date && saysTheSame(rowType, cells, event.data, company);
+  return type === rowType && date === cells.date && saysTheSame(type, cells, data, company);
+}
+
+export function reviewPlan(plan, rows, options, company) {
+  const cellsAt = new Map(rows.map((row) => [row.number, row.cells]));
+  const seen = new Set();
+  for (const draft of plan.drafts) {
+    const [cells, once] = [cellsAt.get(draft.row), `${draft.row} ${draft.type === "project" ? draft.id : ""}`];
+    if (!cells || seen.has(once) || !isFaithful(draft, cells, options, company)) throw refusal("unfaithful_draft", { row: draft.row });
+    seen.add(once);
+  }
+}

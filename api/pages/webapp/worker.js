@@ -1,0 +1,32 @@
+// Keeps the app on the phone. The server puts RELEASE, the list of its files and their hash, above this line.
+const CACHE = `cerna-${RELEASE.version}`;
+const LABEL_WAIT_MS = 4000;
+
+self.addEventListener("install", (event) => {
+  const requests = RELEASE.files.map((name) => new Request(`/app/${name}`, { cache: "reload" }));
+  event.waitUntil(caches.open(CACHE).then((cache) => cache.addAll(requests)).then(() => self.skipWaiting()));
+});
+
+self.addEventListener("activate", (event) => {
+  const dropOld = (names) => Promise.all(names.filter((name) => name !== CACHE).map((name) => caches.delete(name)));
+  event.waitUntil(caches.keys().then(dropOld).then(() => self.clients.claim()));
+});
+
+// A label opens the buyer's page; with no signal, or too little, it opens the lot in the app.
+async function openLabel(request, code) {
+  const slow = new Promise((resolve) => setTimeout(resolve, LABEL_WAIT_MS));
+  const page = await Promise.race([fetch(request).catch(() => null), slow]);
+  return page && page.status < 500 ? page : Response.redirect(`/app#/b/${code}`);
+}
+
+self.addEventListener("fetch", (event) => {
+  const { request } = event;
+  const { pathname, search } = new URL(request.url);
+  const label = pathname.match(/^\/b\/([\w-]+)$/);
+  if (request.method !== "GET") return;
+  if (label && !search && request.mode === "navigate") event.respondWith(openLabel(request, label[1]));
+  else if (/^\/app(\/|$)/.test(pathname)) {
+    const name = /^\/app\/?$/.test(pathname) ? "/app/index.html" : pathname;
+    event.respondWith(caches.match(name, { cacheName: CACHE }).then((kept) => kept ?? fetch(request)));
+  }
+});

@@ -1,0 +1,64 @@
+"""The installable app, driven as its users drive it."""
+
+import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import TIMEOUT_MS
+
+# What Chromium logs when the network is down, or the ledger refuses.
+NETWORK_NOISE = ["Failed to load resource"]
+TODAY = f"{datetime.datetime.now(datetime.UTC):%F}"
+
+expect.set_options(timeout=TIMEOUT_MS)
+
+
+def invitation(cerna, server, party):
+    return f"{server}/app#{cerna.json('party', 'invite', party)['link'].partition('#')[2]}"
+
+
+def enrol(page, link):
+    page.goto(link)
+    page.locator("main button.sign").click()
+    page.wait_for_url("**/app#/")
+    expect(page.locator("#dock")).to_be_visible()
+    return page
+
+
+@pytest.fixture
+def phone(new_page, cerna, server):
+    """Opens a phone that is enrolled for a party."""
+    return lambda party, **options: enrol(new_page(allow=NETWORK_NOISE, **options), invitation(cerna, server, party))
+
+
+def visit(page, path):
+    page.evaluate("path => { document.querySelector('main').replaceChildren(); location.hash = path }", f"#/{path}")
+    expect(page.locator("h1")).to_be_visible()
+
+
+def type_in(page, answers):
+    """Answers by the beginning of each field's label."""
+    for label, answer in answers.items():
+        field = page.locator(f".field:has(> label:text-matches('^{label}'))").locator("input, select").first
+        field.select_option(label=answer) if field.evaluate("e => e.tagName") == "SELECT" else field.fill(answer)
+
+
+def sign(page):
+    page.locator("main button.sign").click()
+    page.wait_for_url("**#/outbox")
+
+
+def expect_states(page, *states):
+    """The outbox's badges, from the top."""
+    expect(page.locator(".event .spread .badge")).to_have_text(list(states))
+
+
+def sync(page):
+    page.evaluate("import('/app/outbox.js').then(outbox => outbox.sync())")
+
+
+def lose_reply(route):
+    """The server takes the request, and its answer never arrives."""
+    route.fetch()
+    route.abort()
