@@ -8,7 +8,7 @@ from typing import IO, Annotated, Any, Literal
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
-from cerna.api.requests import Caller, OptionalCaller, by_code
+from cerna.api.requests import Caller, OptionalCaller, by_code, ledger_for
 from cerna.ledger.exports.credentials import MEDIA_TYPE as CREDENTIAL_TYPE
 from cerna.ledger.exports.credentials import status_list
 from cerna.ledger.exports.formats import FORMATS, export_to, names_for
@@ -35,7 +35,7 @@ def _documented(cover: str) -> dict[str, Any]:
 
 @contextmanager
 def scope_of(request: Request, caller: Party | None = None, language: str = "es") -> Iterator[Scope]:
-    ledger, reader = request.app.state.ledger, Reader.of(caller) if caller else ANYONE
+    ledger, reader = ledger_for(request), Reader.of(caller) if caller else ANYONE
     with ledger.read() as snapshot:
         yield Scope(ledger, snapshot, request.app.state.base_url, reader, language=language)
 
