@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from cerna.cli.output import print_table, say
+from cerna.cli.registry_tables import totals_sentence
 from cerna.ledger.audit.verify import AuditReport
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.views.figures import PerCubicMetre, shown_modules
@@ -58,6 +59,8 @@ def print_passed_audit(report: AuditReport) -> None:
             if each["issued"]
         ),
     )
+    if report.registry and report.registry["issued"]:
+        say(totals_sentence(report.registry))
     for caution in report.cautions:
         say(caution, "yellow")
     say(f"Audit passed: {report.size:,} entries of {report.origin}.", "bold green")

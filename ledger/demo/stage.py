@@ -1,6 +1,7 @@
 """Lets the demo's companies act through the same path as `cerna import`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.drafting.rows import Options, Row
@@ -18,6 +19,8 @@ REGISTRY = "Rexistro de Proba"
 
 
 def _made_up_file(name: str) -> Attachment:
+    if name.endswith(".geojson"):
+        return Attachment(name, Path(__file__).with_name(name).read_bytes())
     return Attachment(name, f"{name}: a fictional document, made for Cerna's demo.\n".encode())
 
 
