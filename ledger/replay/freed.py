@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.events.codes import folded
+from cerna.ledger.events.types.declarations import bare_tax_id
 from cerna.ledger.problems import Problem
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.issuance import open_settlement, vouched_for
@@ -12,15 +14,23 @@ from cerna.ledger.replay.state import Record, State
 
 
 class Freed(Record, frozen=True):
-    """By batch code. Timber in a batch is all alike, so everything drawn from it afterwards waits."""
+    """By batch code, or by an origin's own lot. Timber in a batch is all alike, so all drawn from it later waits."""
 
     KIND = "freed"
 
     corrections: dict[str, int]  # project → the entry that freed its timber
 
 
-def _unsettled(state: State, batch: str) -> dict[str, int]:
-    freed = state.get(Freed, batch)
+def _sources(step: Step) -> list[str]:
+    """What a step draws on. For an origin that is its maker's lot, which stays the same if it is entered again."""
+    if step.takes:
+        return [take.batch for take in step.takes]
+    maker = bare_tax_id(step.data["supplier_tax_id"]) if "supplier_tax_id" in step.data else step.holder
+    return [f"{maker}:{folded(step.data.get('supplier_lot', step.data['lot']))}"]
+
+
+def _unsettled(state: State, source: str) -> dict[str, int]:
+    freed = state.get(Freed, source)
     return {
         code: entry
         for code, entry in (freed.corrections.items() if freed else ())
@@ -44,20 +54,24 @@ def hold_freed_volume(act: Act, old: Step, new: Step, disturbed: list[Step], pro
         open_settlement(act, project)
     # Undoing the step that made a batch hands what was freed in it back to that batch's sources.
     waiting = (_unsettled(state, old.batch) if old.creates else {}) | {project.key: act.index for project in verified}
-    for code in old.batches if waiting else ():
-        state.put(Freed(code, waiting | _unsettled(state, code)))
+    for source in {*old.batches, *_sources(old)} if waiting else ():
+        state.put(Freed(source, waiting | _unsettled(state, source)))
 
 
 def freed_elsewhere(state: State, project: Project, steps: list[Step]) -> Iterator[Problem]:
     """A project's own freed volume is no obstacle: the verification that counts it again also settles it."""
-    state.prefetch(Freed, [take.batch for step in steps for take in step.takes])
+    state.prefetch(Freed, [source for step in steps for source in _sources(step)])
     for step in steps:
-        for take in step.takes:
-            for code, entry in sorted(_unsettled(state, take.batch).items()):
-                if code != project.key and max((step.index, *step.corrections)) >= entry:
-                    lot, other = state.need(Batch, take.batch).lot, state.need(Project, code).name
-                    message = (
-                        f"Entry {step.index} draws on lot {lot}, where entry {entry} freed timber "
-                        f"that was credited to {other} (§2.7)."
-                    )
-                    yield Problem("freed_volume", message, f"An extraordinary verification of {other} must settle it.")
+        written_at = max((step.index, *step.corrections))
+        waiting = {
+            code: entry
+            for source in _sources(step)
+            for code, entry in _unsettled(state, source).items()
+            if code != project.key and entry <= written_at
+        }
+        for code, entry in sorted(waiting.items()):
+            lot, other = state.need(Batch, step.batch).lot, state.need(Project, code).name
+            message = (
+                f"Entry {step.index} (lot {lot}) uses timber that entry {entry} freed from {other}'s credits (§2.7)."
+            )
+            yield Problem("freed_volume", message, f"An extraordinary verification of {other} must settle it first.")

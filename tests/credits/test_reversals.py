@@ -152,6 +152,21 @@ def test_freed_timber_is_followed_back_into_the_lot_it_came_from(market):
         market.verify("CASA")
 
 
+def test_a_suppliers_lot_that_is_voided_and_declared_again_is_still_freed_timber(market):
+    declared, *_, installed = market.add(bought("B", 100))
+    market.make_eligible()
+    market.verify()
+    market.correct(installed, action="void")
+    market.correct(declared, action="void")
+    again, in_casa = bought("AGAIN", 100, "CASA")
+    market.add([again | {"supplier_lot": "s-b"}, in_casa])
+    market.make_eligible("CASA")
+    with refused("freed_volume"):
+        market.verify("CASA")
+    market.settle()
+    market.verify("CASA")
+
+
 def test_timber_installed_again_in_its_own_project_stays_frozen_and_is_not_credited_twice(market):
     market.correct(market.credited(), action="void")
     market.add([bought("ESCOLA", 1000, date="2025-07-01")[1]])

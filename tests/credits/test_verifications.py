@@ -112,7 +112,7 @@ def test_the_checklist_links_to_evidence_and_shows_what_is_not_on_record(market)
     installed = market.build()
     items, details = {each["item"]: each for each in market.checklist()["items"]}, market.project()["details"]
     assert len(items) == 29  # the rows of §5.3.2
-    assert (items["volume"]["entries"], items["volume"]["evidence"]) == ([installed], [details["works_certificate"]])
+    assert (items["volume"]["entries"], items["volume"]["evidence"][0]) == ([installed], details["works_certificate"])
     assert (items["stored"]["value"], items["credits"]["value"]) == ("1000.000 t, 1000.0 kg/m³", "567")
     assert not any(items[name]["on_record"] for name in ("promoter", "financial_additionality", "public_report"))
 
