@@ -10,6 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from cerna.api.pages.language import language_of, remember_language, switch_links
 from cerna.ledger.events.codes import grouped
+from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.language.formatting import day, number
 from cerna.ledger.language.words import catalogue, term, text
 from cerna.ledger.views.wording import field_name, finding_text, reason_text
@@ -22,6 +23,12 @@ def _percent(share: Decimal | str, language: str) -> str:
     percent = Decimal(share) * 100
     shown = "<1" if 0 < percent < 1 else ">99" if 99 < percent < Decimal("99.999") else number(percent, language, 0)
     return f"{shown}%" if language == "en" else f"{shown}\N{NO-BREAK SPACE}%"
+
+
+def _text_or(key: str, otherwise: str, language: str) -> str:
+    """For names that come from data, which may be newer than the catalogue."""
+    name, _, entry = key.partition(".")
+    return catalogue(name, language).get(entry, otherwise)
 
 
 @cache
@@ -42,12 +49,16 @@ def templates(language: str) -> Environment:
         grouped=grouped,
         decimal=Decimal,
         percent=partial(_percent, language=language),
-        province=lambda municipality: catalogue("site", language).get(f"province.{municipality[:2]}"),
+        province=lambda municipality: PROVINCES.get(municipality[:2]),
         field_name=partial(field_name, language=language),
         finding=partial(finding_text, language=language),
         reason=partial(reason_text, language=language),
     )
-    environment.globals.update(language=language, t=lambda key, /, **values: text(key, language, **values))
+    environment.globals.update(
+        language=language,
+        t=lambda key, /, **values: text(key, language, **values),
+        t_or=partial(_text_or, language=language),
+    )
     return environment
 
 

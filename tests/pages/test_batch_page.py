@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from cerna.api.pages.buyer.outline import MAX_POINTS, outline_of
 from cerna.ledger.events.codes import grouped, new_code
+from cerna.ledger.language.words import LANGUAGES
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.statement import sign_statement
 from tests.carbon.declared_rows import bis, epd
@@ -257,3 +258,21 @@ def test_a_damaged_labels_code_can_be_typed_in(world, server, new_page):
     page.get_by_role("button", name="Find").click()
     expect(page).to_have_url(f"{server}/b/{code}")
     assert httpx.get(f"{server}/b", params={"code": page.url + "?lang=gl"}).headers["location"] == f"/b/{code}"
+
+
+def test_every_link_of_the_page_answers(world, server):
+    plots = Attachment("plots.geojson", plot_file(polygon()))
+    code = publish_harvest(world, "P", [plots], published_plots=plots.digest)
+    world.add(chain(harvest=None))
+    links = set(re.findall(r'(?:href|src)="(/[^"]*)"', httpx.get(f"{server}/b/{code}").text))
+    assert len(links) > 10
+    assert [link for link in links if httpx.get(server + link, follow_redirects=True).status_code != 200] == []
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_wrong_address_gets_a_page_and_a_program_gets_a_problem(server, language):
+    headers = {"Accept": "text/html", "Accept-Language": language}
+    page, problem = (httpx.get(server + path, headers=headers) for path in ("/nothing", "/api/v1/nothing"))
+    assert (page.status_code, page.headers["content-language"]) == (404, language)
+    assert 'action="/b"' in page.text
+    assert problem.headers["content-type"] == "application/problem+json"

@@ -10,6 +10,7 @@ from cerna.api.pages.buyer.outline import Outline, outline_of
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
+from cerna.ledger.replay.monitoring import Listing, monitoring_of
 from cerna.ledger.replay.records import Batch, Key, Party, Project
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.batches import CorrectionView, EventView, batch_view, history
@@ -121,10 +122,20 @@ class Story:
             "calculated": not self.verified_m3,
             "verified": self.verified_m3 and is_whole,
             "partly_verified": self.verified_m3 and not is_whole,
+            "in_doubt": self._is_in_doubt(),
             "corrected": self.corrections,
             "reversed": self.reversed_m3,
         }
         return [status for status, applies in holds.items() if applies]
+
+    def _is_in_doubt(self) -> bool:
+        """Whether a project that it went into has failed a verification, or been cancelled."""
+        state = self._snapshot.state
+        projects = state.need_all(Project, sorted({each["project_code"] for each in self.installations.values()}))
+        return any(each.status == "cancelled" or monitoring_of(state, each).suspended for each in projects)
+
+    def is_listed(self, project_code: str) -> bool:
+        return self._snapshot.state.get(Listing, project_code) is not None
 
     def verification(self, project_code: str) -> Verification:
         state = self._snapshot.state

@@ -1,0 +1,119 @@
+"""The public portal (§7.8): registered projects, their credits, verifiers and methodologies."""
+
+from collections.abc import Iterable
+
+from fastapi import APIRouter, Request, Response
+
+from cerna.api.pages.rendering import render
+from cerna.api.requests import After, TheLedger
+from cerna.ledger.carbon.methodology import methodology_versions
+from cerna.ledger.events.codes import read_code
+from cerna.ledger.problems import RefusedError
+from cerna.ledger.replay.monitoring import Listing, monitoring_of
+from cerna.ledger.replay.records import Project
+from cerna.ledger.replay.registry import Block, Movement
+from cerna.ledger.replay.state import State
+from cerna.ledger.replay.verifications import Accredited
+from cerna.ledger.views.methodologies import RangedFactor, methodology_summary, methodology_view
+from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, page_of
+from cerna.ledger.views.projects import project_record, project_summary
+from cerna.ledger.views.registry import audience_of, book_view, movement_view, registry_view, serial_view
+from cerna.ledger.views.verifications import verifier_view
+
+router = APIRouter(prefix="/registry")
+
+MAX_MOVEMENTS_LISTED = 50
+MAX_SERIAL_CHARACTERS = 60
+THE_PUBLIC = audience_of(None)
+
+
+def _missing(request: Request) -> Response:
+    return render(request, "failure.html", status=404, kind="missing")
+
+
+def _transferred(movements: Iterable[Movement]) -> int:
+    """A credit counts each time that it changes hands."""
+    return sum(span.last - span.first + 1 for each in movements if each.type == "transfer" for span in each.spans)
+
+
+def _movements(state: State, project: Project) -> list[Movement]:
+    """The latest first. Retirements are not filed by project, but each is its blocks' last movement."""
+    retirements = {block.moved_by for block in state.scan(Block, project.key) if block.status == "retired"}
+    movements = [*state.scan(Movement, project.key), *state.need_all(Movement, sorted(retirements))]
+    return sorted(movements, key=lambda movement: movement.key, reverse=True)
+
+
+def _listed(state: State, listing: Listing) -> dict[str, object]:
+    project = state.need(Project, listing.key)
+    book = {**book_view(state, project), "transferred": _transferred(state.scan(Movement, project.key))}
+    return {**project_summary(state, project), "book": book}
+
+
+@router.get("")
+def projects_page(request: Request, ledger: TheLedger, after: After = "") -> Response:
+    with ledger.read() as snapshot:
+        state = snapshot.state
+        totals = {**registry_view(state, ledger.now()[:10]), "transferred": _transferred(state.scan(Movement))}
+        page = page_of(state, Listing, _listed, None, after, DEFAULT_PAGE_ITEMS)
+    return render(request, "registry/projects.html", totals=totals, projects=page["items"], after=page["next"])
+
+
+@router.get("/projects/{code}")
+def project_page(request: Request, ledger: TheLedger, code: str) -> Response:
+    with ledger.read() as snapshot:
+        state = snapshot.state
+        if (listing := state.get(Listing, read_code(code) or "")) is None:
+            return _missing(request)
+        project = state.need(Project, listing.key)
+        record, movements = project_record(state, project), _movements(state, project)
+        return render(
+            request,
+            "registry/project.html",
+            project=record,
+            is_suspended=monitoring_of(state, project).suspended,
+            book={**record["serials"], "transferred": _transferred(movements)},
+            movements=[movement_view(state, each, THE_PUBLIC) for each in movements[:MAX_MOVEMENTS_LISTED]],
+            earlier=len(movements[MAX_MOVEMENTS_LISTED:]),
+        )
+
+
+@router.get("/serials")
+def serial_page(request: Request, ledger: TheLedger, serial: str = "") -> Response:
+    typed, credit = serial.strip()[:MAX_SERIAL_CHARACTERS], None
+    if typed:
+        with ledger.read() as snapshot:
+            try:
+                credit = serial_view(snapshot.state, typed, THE_PUBLIC)
+            except RefusedError as error:
+                if error.problems[0].code != "not_found":
+                    raise
+    return render(
+        request, "registry/serial.html", status=404 if typed and not credit else 200, typed=typed, credit=credit
+    )
+
+
+@router.get("/verifiers")
+def verifiers_page(request: Request, ledger: TheLedger, after: After = "") -> Response:
+    with ledger.read() as snapshot:
+        page = page_of(snapshot.state, Accredited, verifier_view, None, after, DEFAULT_PAGE_ITEMS)
+    today = ledger.now()[:10]
+    return render(request, "registry/verifiers.html", verifiers=page["items"], after=page["next"], today=today)
+
+
+@router.get("/methodologies")
+@router.get("/methodologies/{version}")
+def methodology_page(request: Request, ledger: TheLedger, version: str = "") -> Response:
+    with ledger.read() as snapshot:
+        in_use = snapshot.settings.methodology
+    if version and version not in methodology_versions():
+        return _missing(request)
+    versions, shown = (
+        [methodology_summary(each) for each in methodology_versions()],
+        methodology_view(version or in_use),
+    )
+    groups: dict[str, list[RangedFactor]] = {}
+    for factor in shown["factors"]:
+        groups.setdefault(factor["name"].rpartition(".")[0] or "general", []).append(factor)
+    return render(
+        request, "registry/methodology.html", methodology=shown, groups=groups, versions=versions, in_use=in_use
+    )
