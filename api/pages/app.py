@@ -67,8 +67,10 @@ def _forms() -> dict[str, Any]:
         name: {"authors": event.AUTHORS, "timber": issubclass(event, TimberEvent), "fields": _fields(event)}
         for name, event in event_types().items()
     }
-    species = {name for version in methodology_versions() for name in load_methodology(version).species}
-    return {"types": types, "private": list(PRIVATE_COLUMNS), "species": sorted(species)}
+    methodologies = [load_methodology(version) for version in methodology_versions()]
+    species = {name for each in methodologies for name in each.species}
+    glued = frozenset.intersection(*(each.glued_products for each in methodologies))
+    return {"types": types, "private": list(PRIVATE_COLUMNS), "species": sorted(species), "glued": sorted(glued)}
 
 
 def _words(language: str) -> dict[str, str]:

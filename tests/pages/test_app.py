@@ -146,6 +146,24 @@ def test_a_lost_reply_and_two_tabs_make_one_entry(phone, world, server):
     assert (world.size, len(bodies)) == (size + 1, 1)
 
 
+def test_an_event_that_the_server_fails_on_holds_up_only_its_own_lot(phone, world):
+    page = phone("forester")
+
+    def fail_on_one(route):
+        route.fulfill(status=502, body="Bad gateway") if "MONTE-7" in route.request.post_data else route.continue_()
+
+    page.context.route(SUBMISSIONS, fail_on_one)
+    log_harvest(page)
+    load(page, page.locator(".lots a").get_attribute("href")[4:], {"Volume loaded": "20", "Distance": "40"})
+    sign(page)
+    log_harvest(page, **{"Lot name": "MONTE-8"})
+    expect_states(page, "Unconfirmed", "Waiting", "Recorded")
+    page.context.unroute(SUBMISSIONS)
+    sync(page)
+    expect_states(page, "Recorded", "Recorded", "Recorded")
+    assert world.batch("MONTE-7")["left_m3"] == "100.500"
+
+
 def test_a_ticket_counts_once_whether_it_comes_by_sheet_or_by_phone(phone, world):
     world.add([harvest("A", ref="albará 7")], "forester")
     page = phone("forester")

@@ -109,9 +109,18 @@ def test_the_camera_opens_a_label_and_labels_are_printed(phone, world):
     assert Path(download.value.path()).read_bytes().startswith(b"%PDF")
 
 
+def test_without_https_the_app_says_so_and_the_language_can_be_changed(page, server):
+    page.add_init_script("Object.defineProperty(window, 'isSecureContext', { value: false })")
+    page.goto(f"{server}/app")
+    expect(page.locator("h1")).to_have_text("Phones need HTTPS")
+    page.get_by_role("link", name="Español").click()
+    expect(page.locator("h1")).to_have_text("Hace falta HTTPS")
+
+
 def test_every_screen_is_accessible_in_galician(new_page, cerna, server, world, tmp_path):
     """Set CERNA_SCREENSHOTS to a folder to keep a picture of each."""
     names = {"all": "Serradoiro Exemplo", "forester": "Montes Ficticios", "haulier": "Portes de Mostra"}
+    names["mill"] = "Táboas de Proba"
     world.add([harvest("MONTE-7", volume_m3=320), harvest("SOUTO-2", species="Castanea sativa")], "forester")
     world.add([{"type": "mandate", "date": "2025-03-01", "haulier": each} for each in ("haulier", "all")], "forester")
     loads = [("M7-01", 100, 98), ("M7-02", "26.5", "24.36")]
@@ -178,7 +187,14 @@ def test_every_screen_is_accessible_in_galician(new_page, cerna, server, world, 
     page.context.set_offline(True)
     visit(page, f"log/transport/{stack}")
     type_in(
-        page, {"Volume": "26", "Destinatario": "mill", "Distancia": "42,5", "Matrícula": "0000 BBB", "Medio": "Estrada"}
+        page,
+        {
+            "Volume": "26",
+            "Destinatario": names["mill"],
+            "Distancia": "42,5",
+            "Matrícula": "0000 BBB",
+            "Medio": "Estrada",
+        },
     )
     sign(page)
     look("outbox")

@@ -20,7 +20,10 @@ export const exceeds = (a, b) => units(a) > units(b);
 export function shares(total, weights) {
   const step = 10n ** BigInt(PLACES - Math.max(SHARE_PLACES, total.split(".")[1]?.length ?? 0));
   const [steps, whole] = [units(total) / step, units(sum(weights))];
-  const parts = weights.map((weight) => ({ steps: (steps * units(weight)) / whole, rest: (steps * units(weight)) % whole }));
+  const parts = weights.map((weight) => ({
+    steps: (steps * units(weight)) / whole,
+    rest: (steps * units(weight)) % whole,
+  }));
   const spare = steps - parts.reduce((given, part) => given + part.steps, 0n);
   for (const part of [...parts].sort((a, b) => Number(b.rest - a.rest)).slice(0, Number(spare))) part.steps += 1n;
   return parts.map((part) => plain(part.steps * step));
@@ -31,7 +34,10 @@ export function shares(total, weights) {
 export function readings(typed, decimalMark) {
   const [, sign, text] = typed.trim().match(/^([-−]?)(.*)$/s);
   const found = [];
-  for (const [mark, group] of [[",", "."], [".", ","]]) {
+  for (const [mark, group] of [
+    [",", "."],
+    [".", ","],
+  ]) {
     const whole = `\\d*|[1-9]\\d{0,2}(?:[${group}]\\d{3})+|[1-9]\\d{0,2}(?:\\s\\d{3})+`;
     const match = /\d/.test(text) && text.match(new RegExp(`^(${whole})(?:[${mark}](\\d{0,${PLACES}}))?$`));
     if (match) found.push(plain(units(`${sign && "-"}0${match[1].replace(/\D/g, "")}.${match[2] ?? ""}`)));

@@ -25,7 +25,8 @@ export function svg(box, path, attributes) {
 }
 
 const ICONS = {
-  stock: "M3 16a4 4 0 1 0 8 0a4 4 0 1 0-8 0M13 16a4 4 0 1 0 8 0a4 4 0 1 0-8 0M8 8a4 4 0 1 0 8 0a4 4 0 1 0-8 0M7 16h.01M17 16h.01M12 8h.01",
+  stock:
+    "M3 16a4 4 0 1 0 8 0a4 4 0 1 0-8 0M13 16a4 4 0 1 0 8 0a4 4 0 1 0-8 0M8 8a4 4 0 1 0 8 0a4 4 0 1 0-8 0M7 16h.01M17 16h.01M12 8h.01",
   scan: "M4 8V4h4M16 4h4v4M20 16v4h-4M8 20H4v-4M7 12h10",
   outbox: "M4 14v6h16v-6M12 15V4M8 8l4-4 4 4",
   company: "M3 20V10l6 3v-3l6 3V4h5v16zM7 17h.01M12 17h.01",
@@ -44,7 +45,8 @@ const ICONS = {
 };
 ICONS.delivery = ICONS.transport;
 
-export const icon = (name) => svg("0 0 24 24", ICONS[name] ?? ICONS.declaration, { class: "glyph", "aria-hidden": "true" });
+export const icon = (name) =>
+  svg("0 0 24 24", ICONS[name] ?? ICONS.declaration, { class: "glyph", "aria-hidden": "true" });
 
 export const tile = (href, name, label) => h("a.tile", { href }, icon(name), h("span", label));
 

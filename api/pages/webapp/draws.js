@@ -22,34 +22,57 @@ export function drawsControl(company, candidates, { label, outputs = false, chec
     const lot = company.lotOf(batch);
     const left = checked ? lot?.exact_m3 : undefined;
     const takeAll = () => (volume.set(left), volume.input.dispatchEvent(new Event("input", { bubbles: true })));
-    const all = left && h("button.secondary", { type: "button", onclick: takeAll }, t("all_of", { volume: cubic(left) }));
+    const all =
+      left && h("button.secondary", { type: "button", onclick: takeAll }, t("all_of", { volume: cubic(left) }));
     const volume = quantity("volume_m3", { ...VOLUME, label }, all);
     const output = outputs && quantity("output_m3", { ...VOLUME, label: t("field.drying.volume_m3") });
     volume.set(volume_m3);
     if (output) output.set(output_m3);
-    const remove = h("button.quiet", { type: "button", onclick: () => show(rows.filter((each) => each.batch !== batch)) }, t("remove"));
+    const remove = h(
+      "button.quiet",
+      { type: "button", onclick: () => show(rows.filter((each) => each.batch !== batch)) },
+      t("remove"),
+    );
     const legend = h("legend", h("span", lot?.lot ?? names[batch] ?? grouped(batch)), remove);
     function read() {
       const draw = readAll([volume, output].filter(Boolean));
-      const over = left && exceeds(draw.volume_m3, left) ? [volume, left] : output && exceeds(draw.output_m3, draw.volume_m3) && [output, draw.volume_m3];
+      const over =
+        left && exceeds(draw.volume_m3, left)
+          ? [volume, left]
+          : output && exceeds(draw.output_m3, draw.volume_m3) && [output, draw.volume_m3];
       if (!over) return { batch, ...draw };
       const problem = { code: over[0] === volume ? "only_left" : "more_out", left: cubic(over[1]) };
       over[0].fail(problem);
       throw Object.assign(new Refusal([problem]), { placed: true });
     }
-    return { batch, name: batch, read, clear() {}, legend, volume, node: h("fieldset.draw", legend, volume.node, output && output.node) };
+    return {
+      batch,
+      name: batch,
+      read,
+      clear() {},
+      legend,
+      volume,
+      node: h("fieldset.draw", legend, volume.node, output && output.node),
+    };
   }
 
   function show(next) {
     rows = next;
-    fill(list, rows.map((each) => each.node));
+    fill(
+      list,
+      rows.map((each) => each.node),
+    );
     for (const each of rows) each.legend.classList.toggle("visually-hidden", rows.length === 1 && !outputs);
     for (const each of rows) each.legend.lastChild.hidden = rows.length === 1 && !outputs;
     const others = candidates.filter((lot) => rows.every((each) => each.batch !== lot.code));
     const onchange = (event) => (fill(error), show([...rows, row({ batch: event.target.value })]));
     const prompt = t(rows.length ? "add_lot" : "choose_lot");
     const options = others.map((lot) => h("option", { value: lot.code }, `${lot.lot} · ${cubic(lot.exact_m3)}`));
-    fill(adder, others.length > 0 && h("select.adder", { "aria-label": prompt, onchange }, h("option", { value: "" }, prompt), options));
+    fill(
+      adder,
+      others.length > 0 &&
+        h("select.adder", { "aria-label": prompt, onchange }, h("option", { value: "" }, prompt), options),
+    );
     list.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
@@ -75,8 +98,10 @@ export const drawsOf = (data) => data.from ?? [{ batch: data.batch, volume_m3: d
 export function settleBatch(company, type, { from, lot, ...data }, before, keepShape = false) {
   const source = company.lotOf(from[0].batch);
   const isAll = keepShape ? !before.lot : source && minus(source.exact_m3, from[0].volume_m3) === "0" && !before?.lot;
-  if (from.length === 1 && isAll && !lot && "input_m3" in types[type].fields) return { ...data, batch: from[0].batch, input_m3: from[0].volume_m3 };
+  if (from.length === 1 && isAll && !lot && "input_m3" in types[type].fields)
+    return { ...data, batch: from[0].batch, input_m3: from[0].volume_m3 };
   const batch = before?.lot ? before.batch : newCode();
-  const stem = [...(source?.lot ?? "").replace(/-[0-9A-Z]{5}$/, "")].slice(0, LOT_NAME_STEM).join("") || from[0].batch.slice(0, 4);
+  const stem =
+    [...(source?.lot ?? "").replace(/-[0-9A-Z]{5}$/, "")].slice(0, LOT_NAME_STEM).join("") || from[0].batch.slice(0, 4);
   return { ...data, batch, from, lot: lot ?? `${stem}-${batch.slice(0, 5)}` };
 }

@@ -39,7 +39,10 @@ export class EventForm {
     this.controls.date = date("date", { required: true });
     for (const [name, spec] of Object.entries(types[type].fields)) {
       const required = spec.required || needed.includes(name);
-      if (name !== "private" && !omit.includes(name)) this.controls[name] = custom[name] ?? controlFor(name, { ...spec, required, of: type, blank: name === "to" ? t("nobody") : undefined }, this);
+      if (name !== "private" && !omit.includes(name))
+        this.controls[name] =
+          custom[name] ??
+          controlFor(name, { ...spec, required, of: type, blank: name === "to" ? t("nobody") : undefined }, this);
     }
     if (types[type].timber) for (const name of PRIVATE_FIELDS) this.controls[name] ??= line(name, {});
     Object.assign(this.controls, custom);
@@ -53,13 +56,18 @@ export class EventForm {
   busyWith(control, work) {
     control.clear();
     control.node.ariaBusy = true;
-    const failed = (error) => (error instanceof Refusal ? control.fail(error.problems[0]) : fill(this.outlet, failure(error)));
-    this.pending = this.pending.then(work).catch(failed).then(() => (control.node.ariaBusy = null));
+    const failed = (error) =>
+      error instanceof Refusal ? control.fail(error.problems[0]) : fill(this.outlet, failure(error));
+    this.pending = this.pending
+      .then(work)
+      .catch(failed)
+      .then(() => (control.node.ariaBusy = null));
   }
 
   // Shows problems beside their fields, and gives back those that have none here.
   place(problems) {
-    const controlOf = ({ field }) => this.controls[field] ?? (["lot", "input_m3"].includes(field) ? this.controls.from : undefined);
+    const controlOf = ({ field }) =>
+      this.controls[field] ?? (["lot", "input_m3"].includes(field) ? this.controls.from : undefined);
     for (const problem of problems) controlOf(problem)?.fail(problem);
     return problems.filter((problem) => !controlOf(problem));
   }
@@ -79,7 +87,8 @@ export class EventForm {
       const file = await privateDetails(Object.fromEntries(secrets.map((name) => [name, data[name]])));
       this.files.set((data.private = file.digest), file);
       for (const name of secrets) delete data[name];
-    } else if (this.initial?.data.private && !this.files.has(this.initial.data.private)) data.private = this.initial.data.private;
+    } else if (this.initial?.data.private && !this.files.has(this.initial.data.private))
+      data.private = this.initial.data.private;
     return { values, event: { type: this.type, date: day, data } };
   }
 
@@ -87,7 +96,9 @@ export class EventForm {
   async render(finish, { button = t("sign"), above, after = () => go("outbox", true) } = {}) {
     const { mending } = this.company;
     const memory = `remembered.${this.type}`;
-    const answers = this.initial ? { ...this.files.get(this.initial.data.private)?.details, ...this.initial.data } : await recall(memory);
+    const answers = this.initial
+      ? { ...this.files.get(this.initial.data.private)?.details, ...this.initial.data }
+      : await recall(memory);
     this.set({ ...answers, date: this.initial?.date ?? today() });
     const submit = async () => {
       try {
@@ -95,7 +106,11 @@ export class EventForm {
         const { events, ...shown } = await finish(event);
         const named = JSON.stringify(events);
         const files = [...this.files.values()].filter((file) => named.includes(file.digest));
-        if (!this.initial) await keep(memory, Object.fromEntries(this.remembered.map((name) => [name, values[name]]).filter(([, value]) => value)));
+        if (!this.initial)
+          await keep(
+            memory,
+            Object.fromEntries(this.remembered.map((name) => [name, values[name]]).filter(([, value]) => value)),
+          );
         await enqueue(events, { ...shown, files, mending, route: mending?.route ?? location.hash.slice(2) });
         this.node.inert = true;
         after();
@@ -106,9 +121,19 @@ export class EventForm {
         if (elsewhere.length) throw new Refusal(elsewhere);
       }
     };
-    const refused = mending?.problems?.length > 0 && notice("bad", t("outbox.refused_title"), problemList(mending.problems, { type: this.type }));
-    this.node = h("form", { novalidate: true, onsubmit: attempt(this.outlet, submit, { type: this.type }) },
-      refused, above, this.layout(answers), this.outlet, h("button.wide.sign", button), h("p.hint.centred", t("sign_hint")));
+    const refused =
+      mending?.problems?.length > 0 &&
+      notice("bad", t("outbox.refused_title"), problemList(mending.problems, { type: this.type }));
+    this.node = h(
+      "form",
+      { novalidate: true, onsubmit: attempt(this.outlet, submit, { type: this.type }) },
+      refused,
+      above,
+      this.layout(answers),
+      this.outlet,
+      h("button.wide.sign", button),
+      h("p.hint.centred", t("sign_hint")),
+    );
     if (refused) this.place(mending.problems);
     this.reveal();
     return this.node;
@@ -118,16 +143,33 @@ export class EventForm {
     const all = Object.keys(this.controls);
     const required = all.filter((name) => this.controls[name].input?.ariaRequired === "true" && name !== "date");
     const remembered = this.remembered.filter((name) => all.includes(name) && !this.first.includes(name));
-    const first = [...new Set([...this.first, ...required, "date"])].filter((name) => all.includes(name) && !remembered.includes(name));
+    const first = [...new Set([...this.first, ...required, "date"])].filter(
+      (name) => all.includes(name) && !remembered.includes(name),
+    );
     const common = ["ref", "note", "evidence", "published", ...PRIVATE_FIELDS];
-    const rest = all.filter((name) => !first.includes(name) && !remembered.includes(name)).sort((a, b) => common.includes(a) - common.includes(b));
+    const rest = all
+      .filter((name) => !first.includes(name) && !remembered.includes(name))
+      .sort((a, b) => common.includes(a) - common.includes(b));
     const nodes = (names) => names.map((name) => this.controls[name].node);
     const summary = h("span.hint");
-    const summarise = () => fill(summary, remembered.map((name) => this.controls[name].text()).filter(Boolean).join(" · ") || t("remembered_hint"));
+    const summarise = () =>
+      fill(
+        summary,
+        remembered
+          .map((name) => this.controls[name].text())
+          .filter(Boolean)
+          .join(" · ") || t("remembered_hint"),
+      );
     summarise();
     return [
-      h("div.card", nodes(first)),
-      remembered.length > 0 && h("details.card", { open: !answers, oninput: summarise }, h("summary", t("remembered"), summary), nodes(remembered)),
+      h("div.card.pairs", nodes(first)),
+      remembered.length > 0 &&
+        h(
+          "details.card",
+          { open: !answers, oninput: summarise },
+          h("summary", t("remembered"), summary),
+          nodes(remembered),
+        ),
       rest.length > 0 && h("details.card", h("summary", t("more_fields")), nodes(rest)),
     ];
   }
@@ -136,6 +178,11 @@ export class EventForm {
 // The rules between fields that a phone with no signal can check for itself.
 export function checkPairs(data) {
   const amount = (name) => data[name] && data[name] !== "0";
-  const pairs = [["heat_kwh", "heat_source"], ["heat_mj", "heat_source"], ["adhesive_kg", "adhesive"], ["packaging_kg", "packaging"]];
+  const pairs = [
+    ["heat_kwh", "heat_source"],
+    ["heat_mj", "heat_source"],
+    ["adhesive_kg", "adhesive"],
+    ["packaging_kg", "packaging"],
+  ];
   for (const [quantity, kind] of pairs) if (amount(quantity) && !data[kind]) throw refusal("missing", { field: kind });
 }

@@ -4,11 +4,13 @@ import { canChange, sync } from "./outbox.js";
 import { failure, notice } from "./problems.js";
 import { SCREENS } from "./screens.js";
 import { company } from "./stock.js";
-import { itemAt, onChange } from "./storage.js";
+import { itemAt, onChange, settleIn } from "./storage.js";
 import { LANGUAGES, chooseLanguage, language, t } from "./words.js";
 
 const RETRY_EVERY_MS = 30_000;
-const [main, dock, signal, languages] = ["main", "#dock", "#signal", ".languages"].map((selector) => document.querySelector(selector));
+const [main, dock, signal, languages] = ["main", "#dock", "#signal", ".languages"].map((selector) =>
+  document.querySelector(selector),
+);
 
 let shown = { leave: new AbortController() };
 let latestDrawing = 0;
@@ -17,8 +19,13 @@ function drawFrame({ device, items, online, revoked }, screens, current) {
   const pending = items.filter((item) => item.state !== "sent");
   const count = h(`span.count${pending.some((item) => item.state === "refused") ? ".stuck" : ""}`, pending.length);
   const tab = (screen) =>
-    h("a", { href: `#/${screen.path}`, "aria-current": screen === current && "page" },
-      icon(screen.tab), t(`tab.${screen.path}`), screen.path === "outbox" && pending.length > 0 && count);
+    h(
+      "a",
+      { href: `#/${screen.path}`, "aria-current": screen === current && "page" },
+      icon(screen.tab),
+      t(`tab.${screen.path}`),
+      screen.path === "outbox" && pending.length > 0 && count,
+    );
   fill(dock, screens.filter((screen) => screen.tab).map(tab)).hidden = !device;
   fill(signal, device && !revoked && online === false && h("span.badge.warn", t("no_signal")));
 }
@@ -28,19 +35,32 @@ async function route() {
   const parts = location.hash.split("/").slice(1);
   const item = parts[0] === "mend" ? await itemAt(Number(parts[1]) || 0) : null;
   if (parts[0] !== "mend") return [await company(), parts];
-  return canChange(item) && item.route ? [{ ...(await company(item.place)), mending: item }, item.route.split("/")] : [await company(), ["outbox"]];
+  return canChange(item) && item.route
+    ? [{ ...(await company(item.place)), mending: item }, item.route.split("/")]
+    : [await company(), ["outbox"]];
 }
 
 async function draw(navigated) {
   const drawing = ++latestDrawing;
   const [known, [path, ...parts]] = await route();
-  const allowed = (screen) => screen.open || (known.device && (screen.roles?.some((role) => known.me.roles.includes(role)) ?? true));
+  const allowed = (screen) =>
+    screen.open || (known.device && (screen.roles?.some((role) => known.me.roles.includes(role)) ?? true));
   const screens = SCREENS.filter(allowed);
-  const screen = screens.find((each) => each.path === path) ?? screens.find((each) => (known.device ? each.tab : each.path === "welcome"));
+  const screen =
+    screens.find((each) => each.path === path) ??
+    screens.find((each) => (known.device ? each.tab : each.path === "welcome"));
   if (drawing !== latestDrawing) return;
   drawFrame(known, screens, screen);
   const moved = navigated || shown.address !== location.hash;
-  const facts = JSON.stringify([known.lots, known.me, known.notices, known.hauliers, known.revoked, known.online, known.items.map((item) => [item.place, item.state])]);
+  const facts = JSON.stringify([
+    known.lots,
+    known.me,
+    known.notices,
+    known.hauliers,
+    known.revoked,
+    known.online,
+    known.items.map((item) => [item.place, item.state]),
+  ]);
   if (!moved && (!shown.live || shown.facts === facts)) return;
   shown.leave.abort();
   const mine = (shown = { address: location.hash, facts, live: screen.live, leave: new AbortController() });
@@ -52,7 +72,13 @@ async function draw(navigated) {
   }
   if (shown !== mine) return;
   const focused = document.activeElement.id;
-  fill(main, known.revoked && !screen.open && notice("bad", t("revoked.title"), t("revoked.text"), h("a", { href: "#/welcome" }, t("revoked.again"))), nodes);
+  fill(
+    main,
+    known.revoked &&
+      !screen.open &&
+      notice("bad", t("revoked.title"), t("revoked.text"), h("a", { href: "#/welcome" }, t("revoked.again"))),
+    nodes,
+  );
   document.title = `${main.querySelector("h1")?.textContent ?? ""} · Cerna`;
   (moved ? main : document.getElementById(focused))?.focus({ preventScroll: true });
   if (moved) scrollTo(0, 0);
@@ -60,20 +86,33 @@ async function draw(navigated) {
 
 function languageLink([code, name]) {
   const onclick = (event) => (event.preventDefault(), chooseLanguage(code));
-  return h("a", { href: "#", lang: code, "aria-label": `${name} (${code.toUpperCase()})`, "aria-current": code === language && "true", onclick }, code.toUpperCase());
+  return h(
+    "a",
+    {
+      href: "#",
+      lang: code,
+      "aria-label": `${name} (${code.toUpperCase()})`,
+      "aria-current": code === language && "true",
+      onclick,
+    },
+    code.toUpperCase(),
+  );
 }
 
 async function start() {
-  navigator.serviceWorker?.register("/app/worker.js", { scope: "/" }).catch(() => {}); // the next visit tries again
   const syncIfSeen = () => document.hidden || sync();
   addEventListener("hashchange", () => draw(true));
   addEventListener("online", sync);
   addEventListener("offline", sync);
   document.addEventListener("visibilitychange", syncIfSeen);
-  setInterval(async () => (await company()).items.some((item) => !["sent", "refused"].includes(item.state)) && sync(), RETRY_EVERY_MS);
+  setInterval(
+    async () => (await company()).items.some((item) => !["sent", "refused"].includes(item.state)) && sync(),
+    RETRY_EVERY_MS,
+  );
   setInterval(syncIfSeen, 10 * RETRY_EVERY_MS);
   onChange(() => draw(false));
   await draw(true);
+  if ((await company()).device) settleIn();
   sync();
 }
 

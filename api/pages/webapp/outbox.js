@@ -18,7 +18,13 @@ const changing = (act) => navigator.locks.request("cerna-items", act);
 function subjects({ statements }) {
   return statements.flatMap(({ statement: { data } }) => {
     const event = data.event?.data ?? data;
-    return [event.batch, event.project, data.statement, data.haulier, ...(event.from ?? []).map((draw) => draw.batch)].filter(Boolean);
+    return [
+      event.batch,
+      event.project,
+      data.statement,
+      data.haulier,
+      ...(event.from ?? []).map((draw) => draw.batch),
+    ].filter(Boolean);
   });
 }
 
@@ -26,9 +32,11 @@ function subjects({ statements }) {
 export function blockers(items) {
   const [stuck, found] = [new Map(), new Map()];
   for (const item of items.filter((each) => each.state !== "sent")) {
-    const blocker = subjects(item).map((code) => stuck.get(code)).find(Boolean);
+    const blocker = subjects(item)
+      .map((code) => stuck.get(code))
+      .find(Boolean);
     if (blocker && item.state !== "unknown") found.set(item.place, blocker);
-    if (blocker || ["held", "refused"].includes(item.state)) for (const code of subjects(item)) stuck.set(code, blocker ?? item);
+    if (blocker || item.state !== "waiting") for (const code of subjects(item)) stuck.set(code, blocker ?? item);
   }
   return found;
 }
@@ -39,7 +47,9 @@ export async function enqueue(events, { files = [], mending, ...shown }) {
   if (files.reduce((bytes, file) => bytes + file.content.length, 0) > MAX_ITEM_FILES_BYTES) throw refusal("too_large");
   const { key, origin } = await recall("device");
   const idAt = (place) => events[place].id ?? mending?.statements[place]?.statement.id;
-  const statements = await Promise.all(events.map((event, place) => signStatement(key, origin, { ...event, id: idAt(place) })));
+  const statements = await Promise.all(
+    events.map((event, place) => signStatement(key, origin, { ...event, id: idAt(place) })),
+  );
   const item = { ...shown, statements, files, state: "waiting", ...(mending && { place: mending.place }) };
   await changing(async () => {
     if (mending && !canChange(await itemAt(mending.place))) throw refusal("already_sent");
@@ -50,7 +60,10 @@ export async function enqueue(events, { files = [], mending, ...shown }) {
 }
 
 export const signAgain = (item) =>
-  enqueue(item.statements.map((each) => each.statement), { files: item.files, route: item.route, title: item.title, lots: item.lots, mending: item });
+  enqueue(
+    item.statements.map((each) => each.statement),
+    { files: item.files, route: item.route, title: item.title, lots: item.lots, mending: item },
+  );
 
 export async function discard(place) {
   await changing(async () => {
@@ -66,7 +79,9 @@ function takeNext(tried) {
   return changing(async () => {
     const items = await allItems();
     const blocked = blockers(items);
-    const next = items.find(({ state, place }) => ["waiting", "unknown", "held"].includes(state) && !tried.has(place) && !blocked.has(place));
+    const next = items.find(
+      ({ state, place }) => ["waiting", "unknown", "held"].includes(state) && !tried.has(place) && !blocked.has(place),
+    );
     if (next) await putItem({ ...next, state: "unknown" });
     return next;
   });
@@ -80,10 +95,20 @@ async function sendAll() {
       const receipts = await submit(item.statements, item.files);
       await putItem({ ...item, state: "sent", receipts, problems: [], files: [] });
     } catch (error) {
+      if (error instanceof NoAnswer) {
+        await about(); // if the ledger is still there, the trouble is this item's, and other lots need not wait
+        continue;
+      }
       if (!(error instanceof Refusal)) throw error;
-      const byTicket = (problem) => problem.code === "id_reused" && item.statements[problem.row - 1]?.statement.data.ref;
-      const explained = (problem) => (byTicket(problem) ? { ...problem, code: "ticket_recorded", field: "ref" } : problem);
-      await putItem({ ...item, state: error.problems.every((each) => each.retry) ? "held" : "refused", problems: error.problems.map(explained) });
+      const byTicket = (problem) =>
+        problem.code === "id_reused" && item.statements[problem.row - 1]?.statement.data.ref;
+      const explained = (problem) =>
+        byTicket(problem) ? { ...problem, code: "ticket_recorded", field: "ref" } : problem;
+      await putItem({
+        ...item,
+        state: error.problems.every((each) => each.retry) ? "held" : "refused",
+        problems: error.problems.map(explained),
+      });
     }
   }
 }
@@ -98,6 +123,14 @@ async function syncOnce() {
     // The stock is read only when every fate is known, or an event could be counted twice.
     if (items.every((item) => item.state !== "unknown")) {
       await refreshStock(sent.map((item) => item.place));
+      for (const item of sent.filter((each) => each.statements.length > MAX_SENT_KEPT)) {
+        await putItem({
+          ...item,
+          count: item.statements.length,
+          statements: item.statements.slice(0, 1),
+          receipts: [],
+        });
+      }
       for (const item of sent.slice(0, -MAX_SENT_KEPT)) await dropItem(item.place);
     }
   } catch (error) {

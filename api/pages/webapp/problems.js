@@ -4,25 +4,48 @@ import { fill, h } from "./dom.js";
 import { DECIMAL_MARK, fieldName, has, language, t, term } from "./words.js";
 
 export const notice = (tone, title, ...more) =>
-  h(`div.alert.${tone}`, { role: tone === "bad" ? "alert" : "status" }, title && h("p", h("strong", title)), more.filter(Boolean).map((part) => (part.matches?.("ul") ? part : h("p", part))));
+  h(
+    `div.alert.${tone}`,
+    { role: tone === "bad" ? "alert" : "status" },
+    title && h("p", h("strong", title)),
+    more.filter(Boolean).map((part) => (part.matches?.("ul") ? part : h("p", part))),
+  );
 
-// By its code and field. The ledger's own sentence, which is English and has the figures, goes beside it.
+// By its code and field. The ledger's own sentence has the figures, but is English, so it is folded away.
 export function problemText(problem) {
   const key = [`problem.${problem.code}_in.${problem.field}`, `problem.${problem.code}`].find(has) ?? "problem.other";
-  const detail = problem.message && h("small.detail", { lang: "en" }, language === "en" && key !== "problem.other" ? problem.message : `${problem.message} ${key === "problem.other" ? problem.remedy : ""}`);
-  return [t(key, problem), detail];
+  const known = key !== "problem.other";
+  const said = problem.message && h("small.detail", { lang: "en" }, problem.message, !known && ` ${problem.remedy}`);
+  return [
+    t(key, problem),
+    said && known && language !== "en" ? h("details.detail", h("summary", t("in_english")), said) : said,
+  ];
 }
 
 export function problemList(problems, { type, rows = false, columns = {} } = {}) {
-  const place = ({ row, field }) => [rows && row && t("row", { row }), field && !["key", "id"].includes(field) && (columns[field] ?? fieldName(field, type))].filter(Boolean).join(", ");
-  return h("ul.plain.problems", problems.map((problem) => h("li", place(problem) && h("b", `${place(problem)}: `), problemText(problem))));
+  const place = ({ row, field }) =>
+    [
+      rows && row && t("row", { row }),
+      field && !["key", "id"].includes(field) && (columns[field] ?? fieldName(field, type)),
+    ]
+      .filter(Boolean)
+      .join(", ");
+  return h(
+    "ul.plain.problems",
+    problems.map((problem) => h("li", place(problem) && h("b", `${place(problem)}: `), problemText(problem))),
+  );
 }
 
 export function failure(error, options) {
   if (error instanceof Refusal) return notice("bad", null, problemList(error.problems, options));
   if (error instanceof NoAnswer) return notice("warn", t("no_signal"), t("needs_signal"));
   console.error(error);
-  return notice("bad", t("failed"), t(error?.name === "QuotaExceededError" ? "phone_full" : "failed_text"), h("small", String(error)));
+  return notice(
+    "bad",
+    t("failed"),
+    t(error?.name === "QuotaExceededError" ? "phone_full" : "failed_text"),
+    h("small", String(error)),
+  );
 }
 
 // Runs a control's action once at a time, and shows in `outlet` why it failed.
@@ -44,7 +67,10 @@ export const attempt = (outlet, act, options) => async (event) => {
 function findingText({ code, field, value, expected, message }) {
   const key = `findings.${code === "default_used" && expected ? `basis.${expected}` : `finding.${code}`}`;
   const local = (text) =>
-    (has(`findings.trait.${text}`) ? t(`findings.trait.${text}`) : term(field === "fuel_certificate" ? "fuel_type" : field, text))
+    (has(`findings.trait.${text}`)
+      ? t(`findings.trait.${text}`)
+      : term(field === "fuel_certificate" ? "fuel_type" : field, text)
+    )
       .replace("% of the species'", t("findings.percent_of_species"))
       .replace(/(?<![\w.§])(\d+)\.(\d+)/g, `$1${DECIMAL_MARK}$2`);
   return has(key) ? t(key, { field: fieldName(field), value: local(value), expected: local(expected) }) : message;

@@ -33,14 +33,22 @@ function codewords(bytes) {
   const shifted = [4, bytes.length, ...bytes, 0]; // the mode takes half a byte, so the rest straddles bytes
   const data = shifted.slice(1).map((byte, place) => ((shifted[place] << 4) | (byte >> 4)) & 255);
   for (let pad = 0; data.length < 2 * BLOCK_BYTES; pad++) data.push(pad % 2 ? 0x11 : 0xec);
-  const [first, second] = [data.slice(0, BLOCK_BYTES), data.slice(BLOCK_BYTES)].map((block) => [...block, ...checkBytes(block)]);
+  const [first, second] = [data.slice(0, BLOCK_BYTES), data.slice(BLOCK_BYTES)].map((block) => [
+    ...block,
+    ...checkBytes(block),
+  ]);
   return first.flatMap((byte, place) => [byte, second[place]]);
 }
 
 function fixedPatterns() {
   const grid = Array.from({ length: SIZE }, () => Array(SIZE));
   for (let place = 0; place < SIZE; place++) grid[6][place] = grid[place][6] = place % 2 === 0;
-  for (const [row, column, darkRings] of [[3, 3, "11010"], [3, SIZE - 4, "11010"], [SIZE - 4, 3, "11010"], [34, 34, "101"]]) {
+  for (const [row, column, darkRings] of [
+    [3, 3, "11010"],
+    [3, SIZE - 4, "11010"],
+    [SIZE - 4, 3, "11010"],
+    [34, 34, "101"],
+  ]) {
     grid.forEach((cells, y) => {
       for (let x = 0; x < SIZE; x++) {
         const ring = darkRings[Math.max(Math.abs(y - row), Math.abs(x - column))];
@@ -71,5 +79,10 @@ export function qrCode(text, label) {
     }
   }
   const path = grid.flatMap((cells, y) => cells.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : ""))).join("");
-  return svg(`-4 -4 ${SIZE + 8} ${SIZE + 8}`, path, { class: "qr", role: "img", "aria-label": label, "shape-rendering": "crispEdges" });
+  return svg(`-4 -4 ${SIZE + 8} ${SIZE + 8}`, path, {
+    class: "qr",
+    role: "img",
+    "aria-label": label,
+    "shape-rendering": "crispEdges",
+  });
 }

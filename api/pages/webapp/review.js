@@ -19,7 +19,13 @@ function decimal(text) {
 function fromText(name, spec, text) {
   const parts = (mark) => text.split(mark).map((part) => part.trim());
   if (spec.control === "many") return parts("+").map((item) => fromText(name, spec.items, item));
-  if (spec.control === "nested") return Object.fromEntries(Object.entries(spec.properties).map(([key, inner], place) => [key, parts(":")[place] ? fromText(key, inner, parts(":")[place]) : undefined]));
+  if (spec.control === "nested")
+    return Object.fromEntries(
+      Object.entries(spec.properties).map(([key, inner], place) => [
+        key,
+        parts(":")[place] ? fromText(key, inner, parts(":")[place]) : undefined,
+      ]),
+    );
   if (spec.control === "quantity") return decimal(text);
   if (spec.control === "whole") return Number(text);
   if (spec.control === "flag") return YES_NO[text.toLowerCase()];
@@ -27,14 +33,24 @@ function fromText(name, spec, text) {
   return name === "gtin" ? text.padStart(14, "0") : text;
 }
 
-function agrees(name, spec, text, data, { nameOf }) {
+function agrees(name, spec, text, data, { nameOf, lotOf }) {
+  const isNamed = (code, typed) =>
+    !lotOf(code) ||
+    readCode(typed) === code ||
+    `/${folded(typed.trim()).replace(/\s*\/\s*/g, "/")}`.endsWith(
+      `/${folded(lotOf(code).lot).replace(/\s*\/\s*/g, "/")}`,
+    );
   const kind = (spec.items ?? spec).control;
   if (name === "from") {
-    const stated = text.split("+").map((part) => part.split(":")[1]?.trim());
-    return stated.length === data.from?.length && stated.every((volume, place) => volume === undefined || decimal(volume) === data.from[place].volume_m3);
+    const stated = text.split("+").map((part) => part.split(":"));
+    const isDrawn = ([lot, volume], place) =>
+      isNamed(data.from[place].batch, lot) &&
+      (volume === undefined || decimal(volume.trim()) === data.from[place].volume_m3);
+    return stated.length === data.from?.length && stated.every(isDrawn);
   }
-  if (name === "lot") return (data.lot ?? text) === text;
-  if (spec.control === "party" && nameOf(data[name])) return folded(nameOf(data[name])) === folded(text) || readCode(text) === data[name];
+  if (name === "lot") return data.lot ? data.lot === text : isNamed(data.batch, text);
+  if (spec.control === "party" && nameOf(data[name]))
+    return folded(nameOf(data[name])) === folded(text) || readCode(text) === data[name];
   if (["party", "project", "batch"].includes(kind)) return name in data;
   return name in data && canonical(data[name]) === canonical(fromText(name, spec, text));
 }
@@ -42,18 +58,32 @@ function agrees(name, spec, text, data, { nameOf }) {
 function saysTheSame(type, cells, data, company) {
   const { fields } = types[type];
   const stated = Object.keys(cells).filter((name) => name in fields);
-  return stated.every((name) => agrees(name, fields[name], cells[name], data, company)) && Object.keys(data).every((name) => name in cells || FILLED_IN.includes(name));
+  return (
+    stated.every((name) => agrees(name, fields[name], cells[name], data, company)) &&
+    Object.keys(data).every((name) => name in cells || FILLED_IN.includes(name))
+  );
 }
 
 function isFaithful({ party, type, date, data }, cells, options, company) {
   const [rowType, { event }] = [choice(cells.type), data];
   if (party !== company.me.code || !types[type]) return false;
-  if (type === "project" && rowType === "installation") return Object.keys(data).every((name) => ["project", "name", "installers"].includes(name));
+  if (type === "project" && rowType === "installation")
+    return Object.keys(data).every((name) => ["project", "name", "installers"].includes(name));
   if (type === "correction" && rowType === "correction") {
-    const only = (object) => Object.fromEntries(Object.entries(object).filter(([name]) => name in cells && name in types[event.type].fields && name !== "reason"));
-    return String(data.entry) === cells.entry && data.action === (cells.action ?? "replace") && (!event || saysTheSame(event.type, only(cells), only(event.data), company));
+    const only = (object) =>
+      Object.fromEntries(
+        Object.entries(object).filter(
+          ([name]) => name in cells && name in types[event.type].fields && name !== "reason",
+        ),
+      );
+    return (
+      String(data.entry) === cells.entry &&
+      data.action === (cells.action ?? "replace") &&
+      (!event || saysTheSame(event.type, only(cells), only(event.data), company))
+    );
   }
-  if (type === "correction" && options.correct && event) return event.type === rowType && event.date === cells.date && saysTheSame(rowType, cells, event.data, company);
+  if (type === "correction" && options.correct && event)
+    return event.type === rowType && event.date === cells.date && saysTheSame(rowType, cells, event.data, company);
   return type === rowType && date === cells.date && saysTheSame(type, cells, data, company);
 }
 
@@ -62,7 +92,8 @@ export function reviewPlan(plan, rows, options, company) {
   const seen = new Set();
   for (const draft of plan.drafts) {
     const [cells, once] = [cellsAt.get(draft.row), `${draft.row} ${draft.type === "project" ? draft.id : ""}`];
-    if (!cells || seen.has(once) || !isFaithful(draft, cells, options, company)) throw refusal("unfaithful_draft", { row: draft.row });
+    if (!cells || seen.has(once) || !isFaithful(draft, cells, options, company))
+      throw refusal("unfaithful_draft", { row: draft.row });
     seen.add(once);
   }
 }

@@ -9,12 +9,14 @@ const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2,
 
 export function base64(bytes) {
   let text = "";
-  for (let start = 0; start < bytes.length; start += 8192) text += String.fromCharCode(...bytes.subarray(start, start + 8192));
+  for (let start = 0; start < bytes.length; start += 8192)
+    text += String.fromCharCode(...bytes.subarray(start, start + 8192));
   return btoa(text);
 }
 
 export const toUrlSafe = (bytes) => base64(bytes).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-export const fromUrlSafe = (text) => Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (c) => c.charCodeAt(0));
+export const fromUrlSafe = (text) =>
+  Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (c) => c.charCodeAt(0));
 
 export const newId = () => hex(random(16));
 export const newCode = () => Array.from(random(16), (byte) => ALPHABET[byte % 32]).join("");
@@ -31,36 +33,54 @@ export function readCode(typed) {
 export function canonical(value) {
   if (Array.isArray(value)) return `[${value.map(canonical)}]`;
   if (typeof value !== "object") return JSON.stringify(value);
-  const names = Object.keys(value).filter((name) => value[name] !== undefined).sort();
+  const names = Object.keys(value)
+    .filter((name) => value[name] !== undefined)
+    .sort();
   return `{${names.map((name) => `${JSON.stringify(name)}:${canonical(value[name])}`)}}`;
 }
 
 // The private half can sign but never be read, not even by this app.
 export async function newKey() {
   const pair = await crypto.subtle.generateKey(ED25519, false, ["sign"]);
-  return { secret: pair.privateKey, public: base64(new Uint8Array(await crypto.subtle.exportKey("raw", pair.publicKey))) };
+  return {
+    secret: pair.privateKey,
+    public: base64(new Uint8Array(await crypto.subtle.exportKey("raw", pair.publicKey))),
+  };
 }
 
 export async function invitationKey(seed) {
-  const secret = await crypto.subtle.importKey("pkcs8", Uint8Array.of(...PKCS8_PREFIX, ...seed), ED25519, true, ["sign"]);
+  const secret = await crypto.subtle.importKey("pkcs8", Uint8Array.of(...PKCS8_PREFIX, ...seed), ED25519, true, [
+    "sign",
+  ]);
   return { secret, public: base64(fromUrlSafe((await crypto.subtle.exportKey("jwk", secret)).x)) };
 }
 
-export const signText = async (key, text) => base64(new Uint8Array(await crypto.subtle.sign(ED25519, key.secret, utf8(text))));
+export const signText = async (key, text) =>
+  base64(new Uint8Array(await crypto.subtle.sign(ED25519, key.secret, utf8(text))));
 
 export async function signStatement(key, origin, { id = newId(), type, date, data }) {
   const text = canonical({ v: 1, id, origin, type, key: key.public, date, data });
   return { statement: JSON.parse(text), signature: await signText(key, `cerna-statement-v1\n${text}`) };
 }
 
-const sha256 = async (...parts) => new Uint8Array(await crypto.subtle.digest("SHA-256", await new Blob(parts).arrayBuffer()));
+const sha256 = async (...parts) =>
+  new Uint8Array(await crypto.subtle.digest("SHA-256", await new Blob(parts).arrayBuffer()));
 
 // The id that a sheet's row with this `ref` gets (drafting/identity.py), so a ticket counts once however it arrives.
-export const ticketId = async (party, ref) => hex(await sha256(await sha256(canonical([party, "ref", ref.toLowerCase()])), "0")).slice(0, 32);
+export const ticketId = async (party, ref) =>
+  hex(await sha256(await sha256(canonical([party, "ref", ref.toLowerCase()])), "0")).slice(0, 32);
 
 export async function attachment(name, content) {
   const salt = random(32);
-  return { name: name.replace(/[\x00-\x1f]/g, " ").slice(-120) || "file", salt, content, digest: hex(await sha256(salt, content)) };
+  return {
+    name: name.replace(/[\x00-\x1f]/g, " ").slice(-120) || "file",
+    salt,
+    content,
+    digest: hex(await sha256(salt, content)),
+  };
 }
 
-export const privateDetails = async (details) => ({ ...(await attachment("private.json", utf8(canonical(details)))), details });
+export const privateDetails = async (details) => ({
+  ...(await attachment("private.json", utf8(canonical(details)))),
+  details,
+});

@@ -35,6 +35,13 @@ export const itemAt = (place) => run("outbox", "readonly", (store) => store.get(
 export const putItem = (item) => run("outbox", "readwrite", (store) => store.put(item));
 export const dropItem = (place) => run("outbox", "readwrite", (store) => store.delete(place));
 
+// Asks the browser to keep the app and its data. Only an enrolled browser does, so a buyer's labels are left alone.
+export function settleIn() {
+  localStorage.setItem("cerna.enrolled", "yes");
+  navigator.storage?.persist?.();
+  navigator.serviceWorker?.register("/app/worker.js", { scope: "/" }).catch(() => {}); // the next visit tries again
+}
+
 // Tells every tab, this one included, that what is kept has changed.
 const [speaker, listener] = [new BroadcastChannel("cerna"), new BroadcastChannel("cerna")];
 export const announce = () => speaker.postMessage("changed");

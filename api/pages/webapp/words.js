@@ -10,9 +10,11 @@ export const DECIMAL_MARK = language === "en" ? "." : ",";
 const words = await (await fetch(`/app/words/${language}.json`)).json();
 
 export const has = (key) => Object.hasOwn(words, key);
-export const t = (key, values = {}) => (has(key) ? words[key] : key).replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
+export const t = (key, values = {}) =>
+  (has(key) ? words[key] : key).replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
 export const term = (field, value) => words[`terms.${field}.${value}`] ?? words[`choice.${field}.${value}`] ?? value;
-export const fieldName = (name, type) => words[`field.${type}.${name}`] ?? words[`field.${name}`] ?? words[`findings.field.${name}`] ?? name;
+export const fieldName = (name, type) =>
+  words[`field.${type}.${name}`] ?? words[`field.${name}`] ?? words[`findings.field.${name}`] ?? name;
 
 // From the decimal string itself: no float touches a figure, and some browsers have no Galician number data.
 export function number(decimal) {

@@ -16,7 +16,12 @@ async function loggedEvent(code, entry) {
   const event = (await get(`/batches/${code}`)).events.find((each) => each.entry === Number(entry));
   if (!event) throw refusal("unknown_entry");
   const about = `${term("type", event.type)} · ${event.lot} · ${day(event.date)}`;
-  return { event, about, target: { entry: event.entry, statement: event.statement }, lots: [{ code: event.batch, lot: event.lot }] };
+  return {
+    event,
+    about,
+    target: { entry: event.entry, statement: event.statement },
+    lots: [{ code: event.batch, lot: event.lot }],
+  };
 }
 
 export async function correctScreen(company, code, entry) {
@@ -39,16 +44,30 @@ export async function correctScreen(company, code, entry) {
   async function voidEvent() {
     const reason = readAll([why]).why;
     if (!confirm(t("correct.void_sure"))) return;
-    await enqueue([correction({ action: "void", reason })], { lots, mending: company.mending, route: `correct/${code}/${entry}` });
+    await enqueue([correction({ action: "void", reason })], {
+      lots,
+      mending: company.mending,
+      route: `correct/${code}/${entry}`,
+    });
     location.replace("#/outbox");
   }
-  return [heading(t("correct.title"), about), node, outlet, h("button.quiet.wide.risky", { onclick: attempt(outlet, voidEvent) }, t("correct.void"))];
+  return [
+    heading(t("correct.title"), about),
+    node,
+    outlet,
+    h("button.quiet.wide.risky", { onclick: attempt(outlet, voidEvent) }, t("correct.void")),
+  ];
 }
 
 export async function evidenceScreen(company, code, entry) {
   const { about, target, lots } = await loggedEvent(code, entry);
   const omit = ["entry", "statement", "project", "published"];
-  const form = new EventForm(company, "evidence", { first: ["evidence", "note"], needed: ["evidence"], omit, initial: typedBefore(company) });
+  const form = new EventForm(company, "evidence", {
+    first: ["evidence", "note"],
+    needed: ["evidence"],
+    omit,
+    initial: typedBefore(company),
+  });
   const finish = (event) => ({ events: [{ ...event, data: { ...event.data, ...target } }], lots });
   return [heading(t("action.evidence"), about), await form.render(finish)];
 }

@@ -56,11 +56,23 @@ export function fileReader(form) {
     for (const each of attachments) form.controls[each.field].add(await salted(each));
     if (form.type === "harvest" && rows.length) form.set({ species: undefined });
     if (rows.length === 1) use(rows[0]);
-    const choice = (cells) => h("button.secondary", { type: "button", onclick: () => use(cells) }, `${cells.species ?? "?"} · ${cubic(cells.volume_m3)}`);
-    fill(outlet,
-      notice("good", t("file.read", { name: file.name }), t(rows.length > 1 ? "file.several" : "file.check"), rows.length > 1 && h("span.row", rows.map(choice)),
-        ...(summary.notes ?? []).map((note) => h("small", { lang: "en" }, note))),
-      questions.length > 0 && notice("warn", null, problemList(questions, { type: form.type })));
+    const choice = (cells) =>
+      h(
+        "button.secondary",
+        { type: "button", onclick: () => use(cells) },
+        `${cells.species ?? "?"} · ${cubic(cells.volume_m3)}`,
+      );
+    fill(
+      outlet,
+      notice(
+        "good",
+        t("file.read", { name: file.name }),
+        t(rows.length > 1 ? "file.several" : "file.check"),
+        rows.length > 1 && h("span.row", rows.map(choice)),
+        ...(summary.notes ?? []).map((note) => h("small", { lang: "en" }, note)),
+      ),
+      questions.length > 0 && notice("warn", null, problemList(questions, { type: form.type })),
+    );
   }
   input.addEventListener("change", attempt(outlet, read));
   return h("div.stack", node, outlet);

@@ -7,7 +7,7 @@ import { sync } from "../outbox.js";
 import { attempt, notice } from "../problems.js";
 import { fromUrlSafe, invitationKey, newKey, signStatement } from "../signing.js";
 import { types } from "../stock.js";
-import { forget, keep, recall } from "../storage.js";
+import { forget, keep, recall, settleIn } from "../storage.js";
 import { t, today } from "../words.js";
 import { heading } from "./parts.js";
 import { camera } from "./scan.js";
@@ -16,7 +16,8 @@ const INVITATION = /#\/join\/([0-9A-Z]{16})\/([\w-]{43})$/;
 
 // The key and its grant are on disk before the grant is sent, so a lost reply is only sent again.
 async function finishJoining() {
-  const { grant, ...device } = await recall("joining");
+  const { grant, ...device } = (await recall("joining")) ?? {};
+  if (!grant) return location.replace("#/"); // another tab finished
   try {
     await submit([grant]);
   } catch (error) {
@@ -26,40 +27,63 @@ async function finishJoining() {
   }
   await keep("device", device);
   await Promise.all([forget("joining"), forget("seen")]);
-  localStorage.setItem("cerna.enrolled", "yes");
-  navigator.storage?.persist?.();
+  settleIn();
   await sync();
   location.replace("#/");
 }
 
 async function beginJoining(party, seed, label) {
   const { origin, base_url } = await about();
-  const [invitation, key] = await Promise.all([invitationKey(fromUrlSafe(seed)), newKey()]).catch(() => Promise.reject(refusal("old_browser")));
-  const grant = await signStatement(invitation, origin, { type: "key", date: today(), data: { party, public_key: key.public, label } });
+  const [invitation, key] = await Promise.all([invitationKey(fromUrlSafe(seed)), newKey()]).catch(() =>
+    Promise.reject(refusal("old_browser")),
+  );
+  const grant = await signStatement(invitation, origin, {
+    type: "key",
+    date: today(),
+    data: { party, public_key: key.public, label },
+  });
   await keep("joining", { key, origin, base_url, party, grant });
 }
 
 function unfinished() {
   const outlet = h("div");
-  return [heading(t("join.title")), notice("warn", null, t("join.unfinished")), outlet, h("button.wide", { onclick: attempt(outlet, finishJoining) }, t("join.finish"))];
+  return [
+    heading(t("join.title")),
+    notice("warn", null, t("join.unfinished")),
+    outlet,
+    h("button.wide", { onclick: attempt(outlet, finishJoining) }, t("join.finish")),
+  ];
 }
 
 export async function joinScreen({ device, revoked, me, items }, party, seed) {
   if (await recall("joining")) return unfinished();
-  const refuse = (text) => [heading(t("join.title")), notice("warn", null, text), h("a.button.wide", { href: "#/" }, t("back"))];
+  const refuse = (text) => [
+    heading(t("join.title")),
+    notice("warn", null, text),
+    h("a.button.wide", { href: "#/" }, t("back")),
+  ];
   if (!INVITATION.test(location.hash)) return refuse(t("problem.bad_invitation"));
   if (device && !revoked) return refuse(t("join.already", { name: me.name }));
-  if (device && device.party !== party && items.some((item) => item.state !== "sent")) return refuse(t("join.others_events", { name: me.name }));
+  if (device && device.party !== party && items.some((item) => item.state !== "sent"))
+    return refuse(t("join.others_events", { name: me.name }));
   const [outlet, label] = [h("div"), line("label", types.key.fields.label)];
   async function join() {
     if (!(await recall("joining"))) await beginJoining(party, seed, readAll([label]).label);
-    await finishJoining().catch((error) => Promise.reject(error instanceof NoAnswer ? refusal("join_unanswered") : error));
+    await finishJoining().catch((error) =>
+      Promise.reject(error instanceof NoAnswer ? refusal("join_unanswered") : error),
+    );
   }
   const once = () => navigator.locks.request("cerna-joining", join);
   return [
     heading(t("join.title"), t("join.invitation")),
     h("p.lead", t("join.text")),
-    h("form", { onsubmit: attempt(outlet, once) }, h("div.card", label.node), outlet, h("button.wide.sign", t("join.button"))),
+    h(
+      "form",
+      { onsubmit: attempt(outlet, once) },
+      h("div.card", label.node),
+      outlet,
+      h("button.wide.sign", t("join.button")),
+    ),
     h("p.hint", t("join.iphone")),
   ];
 }
@@ -72,7 +96,15 @@ export async function welcomeScreen({ left }) {
   return [
     heading(t("welcome.title"), t("welcome.eyebrow")),
     h("p.lead", t("welcome.text")),
-    h("form.card.stack", { onsubmit }, h("p", t("welcome.how")), camera(follow, left), link.node, outlet, h("button.wide", t("continue"))),
+    h(
+      "form.card.stack",
+      { onsubmit },
+      h("p", t("welcome.how")),
+      camera(follow, left),
+      link.node,
+      outlet,
+      h("button.wide", t("continue")),
+    ),
     h("p.hint", t("https.note")),
   ];
 }

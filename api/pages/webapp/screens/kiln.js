@@ -35,14 +35,34 @@ function preview(form, company, outlet) {
   }
   const names = ENERGY.filter((name) => data[name]);
   if (!names.length || !data.from.length) return fill(outlet);
-  const row = (share, place) => h("tr", h("th", { scope: "row" }, company.lotOf(data.from[place].batch)?.lot, h("small", cubic(data.from[place].volume_m3))), names.map((name) => h("td.num", number(share[name]))));
+  const row = (share, place) =>
+    h(
+      "tr",
+      h(
+        "th",
+        { scope: "row" },
+        company.lotOf(data.from[place].batch)?.lot,
+        h("small", cubic(data.from[place].volume_m3)),
+      ),
+      names.map((name) => h("td.num", number(share[name]))),
+    );
   const head = (name) => h("th.num", `${fieldName(name)} (${types.drying.fields[name]["x-unit"]})`);
-  fill(outlet, h("table.card.shares", h("caption", t("kiln.shares")), h("thead", h("tr", h("th", t("lot.eyebrow")), names.map(head))), h("tbody", shared(data).map(row))));
+  fill(
+    outlet,
+    h(
+      "table.card.shares",
+      h("caption", t("kiln.shares")),
+      h("thead", h("tr", h("th", t("lot.eyebrow")), names.map(head))),
+      h("tbody", shared(data).map(row)),
+    ),
+  );
 }
 
 export async function kilnScreen(company) {
   const before = company.mending?.statements.map((each) => each.statement) ?? [];
-  const candidates = company.lots.filter((lot) => lot.holder_code === company.me.code && !isRoundwood(lot) && !lot.declared);
+  const candidates = company.lots.filter(
+    (lot) => lot.holder_code === company.me.code && !isRoundwood(lot) && !lot.declared,
+  );
   if (!candidates.length && !before.length) return [heading(t("action.kiln")), h("p.empty", t("kiln.empty"))];
   const form = new EventForm(company, "drying", {
     custom: { from: drawsControl(company, candidates, { label: t("draw.used"), outputs: true }) },
@@ -57,9 +77,22 @@ export async function kilnScreen(company) {
     const events = shared(data).map((share, place) => {
       const { output_m3, ...draw } = data.from[place];
       const earlier = before.find((event) => drawsOf(event.data)[0].batch === draw.batch)?.data;
-      return { type, date, data: settleBatch(company, type, { ...data, ...share, from: [draw], lot: earlier?.lot, volume_m3: output_m3 }, earlier) };
+      return {
+        type,
+        date,
+        data: settleBatch(
+          company,
+          type,
+          { ...data, ...share, from: [draw], lot: earlier?.lot, volume_m3: output_m3 },
+          earlier,
+        ),
+      };
     });
-    return { events, title: "action.kiln", lots: events.map(({ data: { batch, lot } }) => ({ code: batch, lot: lot ?? company.lotOf(batch).lot })) };
+    return {
+      events,
+      title: "action.kiln",
+      lots: events.map(({ data: { batch, lot } }) => ({ code: batch, lot: lot ?? company.lotOf(batch).lot })),
+    };
   }
   const [node, table] = [await form.render(finish, { above: h("p.lead", t("kiln.text")) }), h("div")];
   form.outlet.before(table);

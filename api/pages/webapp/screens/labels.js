@@ -14,8 +14,16 @@ const MAX_LOTS_OFFERED = 200;
 export async function labelsScreen(company, code) {
   const lots = code ? [company.lotOf(code)].filter(Boolean) : company.lots.slice(0, MAX_LOTS_OFFERED);
   if (!lots.length) return [heading(t("action.labels")), h("p.empty", t("stock.empty"))];
-  const batch = ticks("batch", { required: true, label: t("labels.lots") }, lots.map((lot) => [lot.code, `${lot.lot} · ${cubic(lot.exact_m3)}`]));
-  const layout = select("layout", { required: true }, ["roll", "a4"].map((name) => [name, t(`labels.${name}`)]));
+  const batch = ticks(
+    "batch",
+    { required: true, label: t("labels.lots") },
+    lots.map((lot) => [lot.code, `${lot.lot} · ${cubic(lot.exact_m3)}`]),
+  );
+  const layout = select(
+    "layout",
+    { required: true },
+    ["roll", "a4"].map((name) => [name, t(`labels.${name}`)]),
+  );
   const copies = controlFor("copies", { control: "whole", required: true, minimum: 1, maximum: 96 }, { company });
   batch.set([code]);
   layout.set((await recall("layout")) ?? "roll");
@@ -25,11 +33,20 @@ export async function labelsScreen(company, code) {
     const query = { ...readAll([batch, layout, copies]), language };
     await keep("layout", query.layout);
     if (lots.some((lot) => lot.queued)) await sync();
-    const pdf = await download("/labels", query).catch((error) => Promise.reject(error.problems?.[0].code === "not_found" ? refusal("label_waits") : error));
+    const pdf = await download("/labels", query).catch((error) =>
+      Promise.reject(error.problems?.[0].code === "not_found" ? refusal("label_waits") : error),
+    );
     save(pdf, `${t("action.labels").toLowerCase()}.pdf`);
   }
   return [
     heading(t("action.labels")),
-    h("form", { onsubmit: attempt(outlet, print) }, h("div.card", batch.node, layout.node, copies.node), outlet, h("button.wide.sign", t("labels.button")), h("p.hint.centred", t("labels.hint"))),
+    h(
+      "form",
+      { onsubmit: attempt(outlet, print) },
+      h("div.card", batch.node, layout.node, copies.node),
+      outlet,
+      h("button.wide.sign", t("labels.button")),
+      h("p.hint.centred", t("labels.hint")),
+    ),
   ];
 }

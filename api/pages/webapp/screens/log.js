@@ -6,7 +6,7 @@ import { drawsControl, drawsOf, settleBatch } from "../draws.js";
 import { EventForm, checkPairs } from "../form.js";
 import { notice } from "../problems.js";
 import { grouped, newCode, newId, readCode, ticketId } from "../signing.js";
-import { isRoundwood, types } from "../stock.js";
+import { GLUED, isRoundwood, types } from "../stock.js";
 import { keep, recall } from "../storage.js";
 import { cubic, day, number, t, term } from "../words.js";
 import { documentFields, fileReader } from "./documents.js";
@@ -15,11 +15,27 @@ import { heading, typedBefore } from "./parts.js";
 const VEHICLE = ["plate", "driver", "mode", "fuel_type", "fuel_certificate"];
 const LEG = { first: ["from", "mass_t", "ref", "to", "distance_km", "evidence"] };
 const LAYOUTS = {
-  harvest: { first: ["lot", "species", "volume_m3", "fuel_l", "lubricant_kg", "felling_licence", "due_diligence", "place", "plots"], remembered: ["species", "certificate"] },
+  harvest: {
+    first: [
+      "lot",
+      "species",
+      "volume_m3",
+      "fuel_l",
+      "lubricant_kg",
+      "felling_licence",
+      "due_diligence",
+      "place",
+      "plots",
+    ],
+    remembered: ["species", "certificate"],
+  },
   transport: { ...LEG, remembered: ["to", ...VEHICLE] },
   delivery: { ...LEG, remembered: ["to", ...VEHICLE, "loading"] },
   processing: { first: ["from", "product", "volume_m3", "electricity_kwh", "lot"] },
-  drying: { first: ["from", "volume_m3", "heat_kwh", "heat_source", "electricity_kwh", "density_kg_m3", "moisture_pct"], remembered: ["heat_source"] },
+  drying: {
+    first: ["from", "volume_m3", "heat_kwh", "heat_source", "electricity_kwh", "density_kg_m3", "moisture_pct"],
+    remembered: ["heat_source"],
+  },
   regroup: { first: ["from", "lot"], needed: ["lot"] },
   crate_run: { first: ["from", "lot", "crates", "crate_format"], needed: ["lot"], remembered: ["crate_format"] },
   installation: {
@@ -27,25 +43,41 @@ const LAYOUTS = {
     remembered: ["project", "service_life_years", "waste_route"],
   },
   disposal: { first: ["volume_m3", "reason"] },
-  declaration: { first: ["document", "lot", "volume_m3", "supplier", "supplier_tax_id", "supplier_lot", "product", "evidence"], needed: ["evidence"] },
+  declaration: {
+    first: ["document", "lot", "volume_m3", "supplier", "supplier_tax_id", "supplier_lot", "product", "evidence"],
+    needed: ["evidence"],
+  },
 };
 
-export const takesDraws = (type, data) => !("volume_m3" in types[type].fields) || "input_m3" in types[type].fields || Boolean(data?.from);
+export const takesDraws = (type, data) =>
+  !("volume_m3" in types[type].fields) || "input_m3" in types[type].fields || Boolean(data?.from);
 
 // A timber event's form, for a new event, a mended one or a correction.
 export function timberForm(company, type, { initial, lot, custom = {}, correcting = false, names }) {
   const layout = LAYOUTS[type] ?? {};
   const draws = takesDraws(type, initial?.data);
-  const alike = (other) => !correcting && lot && other.holder_code === lot.holder_code && isRoundwood(other) === isRoundwood(lot);
+  const alike = (other) =>
+    !correcting && lot && other.holder_code === lot.holder_code && isRoundwood(other) === isRoundwood(lot);
   const label = types[type].fields.distance_km ? t("draw.loaded") : t("draw.used");
-  if (draws) custom = { ...custom, from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names }) };
+  if (draws)
+    custom = {
+      ...custom,
+      from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names }),
+    };
   const omit = ["batch", "input_m3", ...(draws || !("from" in types[type].fields) ? [] : ["from", "lot"])];
+  if (correcting && !initial.data.lot) omit.push("lot");
   const first = [...Object.keys(custom).filter((name) => name !== "from"), ...(layout.first ?? [])];
   if (type === "declaration") first.push(...documentFields());
   const needed = [...(layout.needed ?? []), ...(lot && isRoundwood(lot) && !correcting ? ["product"] : [])];
   const data = initial && draws ? { ...initial.data, from: drawsOf(initial.data) } : initial?.data;
-  const form = new EventForm(company, type, { ...layout, first, needed, omit, custom, initial: initial && { ...initial, data } });
-  form.controls.product?.input.addEventListener("input", () => /glulam|clt|lvl|lsl|osb|mdf|plywood|particleboard/.test(form.controls.product.input.value) && form.controls.adhesive_kg?.node.closest("details")?.setAttribute("open", ""));
+  const form = new EventForm(company, type, {
+    ...layout,
+    first,
+    needed,
+    omit,
+    custom,
+    initial: initial && { ...initial, data },
+  });
   form.reader = fileReader(form);
   return form;
 }
@@ -65,16 +97,25 @@ async function rememberRoutes(form, lot, code) {
 function checkAgainstStock(company, { type, date, data }) {
   const taken = data.from ? sum(data.from.map((draw) => draw.volume_m3)) : data.input_m3;
   const lot = company.lotOf(data.batch);
-  if (taken && data.volume_m3 && exceeds(data.volume_m3, taken)) throw refusal("more_out", { field: "volume_m3", left: cubic(taken) });
-  if (!taken && !data.lot && lot && exceeds(sum([data.volume_m3, data.lost_m3 ?? "0"]), lot.exact_m3)) throw refusal("only_left", { field: "volume_m3", left: cubic(lot.exact_m3) });
+  if (taken && data.volume_m3 && exceeds(data.volume_m3, taken))
+    throw refusal("more_out", { field: "volume_m3", left: cubic(taken) });
+  if (!taken && !data.lot && lot && exceeds(sum([data.volume_m3, data.lost_m3 ?? "0"]), lot.exact_m3))
+    throw refusal("only_left", { field: "volume_m3", left: cubic(lot.exact_m3) });
   if (type === "drying" && !data.heat_kwh && !data.heat_mj) throw refusal("missing", { field: "heat_kwh" });
-  if (drawsOf(data).some((draw) => company.lotOf(draw.batch)?.date > date)) throw refusal("date_order", { field: "date" });
+  if (drawsOf(data).some((draw) => company.lotOf(draw.batch)?.date > date))
+    throw refusal("date_order", { field: "date" });
+  const isGluing =
+    GLUED.includes(data.product) &&
+    drawsOf(data).some((draw) => company.lotOf(draw.batch)?.products.some((each) => each !== data.product));
+  if (isGluing && "adhesive_kg" in types[type].fields && !data.adhesive_kg)
+    throw refusal("missing", { field: "adhesive_kg" });
   checkPairs(data);
 }
 
 export async function logScreen(company, type, typed = "") {
   const [code, initial] = [readCode(typed), typedBefore(company)];
-  if (!types[type]?.timber || !company.may(type) || Boolean(code) !== "from" in types[type].fields) return [heading(t("failed")), notice("warn", null, t("problem.wrong_role"))];
+  if (!types[type]?.timber || !company.may(type) || Boolean(code) !== "from" in types[type].fields)
+    return [heading(t("failed")), notice("warn", null, t("problem.wrong_role"))];
   const lot = company.lotOf(code);
   const form = timberForm(company, type, { initial, lot });
   let keepRoute;
@@ -84,7 +125,10 @@ export async function logScreen(company, type, typed = "") {
     checkAgainstStock(company, { type, date, data });
     await keepRoute?.(data.distance_km);
     const id = data.ref ? await ticketId(company.me.code, data.ref) : initial?.data.ref && newId();
-    return { events: [{ id, type, date, data }], lots: [{ code: data.batch, lot: data.lot ?? company.lotOf(data.batch)?.lot ?? grouped(code) }] };
+    return {
+      events: [{ id, type, date, data }],
+      lots: [{ code: data.batch, lot: data.lot ?? company.lotOf(data.batch)?.lot ?? grouped(code) }],
+    };
   }
   const node = await form.render(finish, { above: !initial && form.reader });
   if (!initial && takesDraws(type)) form.set({ from: [{ batch: code }] });
@@ -97,15 +141,30 @@ export async function receiptScreen(company, code) {
   const [lot, initial] = [company.lotOf(code), typedBefore(company)];
   const leg = lot?.arriving;
   if (!leg && !initial) return [heading(t("action.receipt")), notice("info", null, t("problem.already_received"))];
-  const form = new EventForm(company, "receipt", { first: ["mass_t", "ref", "evidence"], omit: ["entry", "statement"], initial });
+  const form = new EventForm(company, "receipt", {
+    first: ["mass_t", "ref", "evidence"],
+    omit: ["entry", "statement"],
+    initial,
+  });
   const { entry, statement } = initial?.data ?? leg;
   const facts = leg && [
     [t("receipt.sender"), leg.sender],
     [t("receipt.carrier"), leg.carrier],
     [t("receipt.left_on"), day(leg.date)],
-    [t("receipt.stated"), [cubic(lot.exact_m3), leg.mass_t && `${number(leg.mass_t)}\u00a0t`].filter(Boolean).join(" · ")],
+    [
+      t("receipt.stated"),
+      [cubic(lot.exact_m3), leg.mass_t && `${number(leg.mass_t)}\u00a0t`].filter(Boolean).join(" · "),
+    ],
   ];
-  const finish = (event) => ({ events: [{ ...event, data: { ...event.data, entry, statement } }], lots: [{ code, lot: lot?.lot ?? grouped(code) }] });
-  const above = facts && h("dl.card.facts", facts.map(([name, value]) => [h("dt", name), h("dd", value)]));
+  const finish = (event) => ({
+    events: [{ ...event, data: { ...event.data, entry, statement } }],
+    lots: [{ code, lot: lot?.lot ?? grouped(code) }],
+  });
+  const above =
+    facts &&
+    h(
+      "dl.card.facts",
+      facts.map(([name, value]) => [h("dt", name), h("dd", value)]),
+    );
   return [heading(term("type", "receipt"), lot?.lot), await form.render(finish, { above })];
 }

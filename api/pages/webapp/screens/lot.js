@@ -9,24 +9,46 @@ import { describe, heading, section } from "./parts.js";
 
 function eventRow(event, code, me) {
   const { data } = event;
-  const facts = [cubic(event.volume_m3), data.mass_t && `${number(data.mass_t)}\u00a0t`, data.distance_km && `${number(data.distance_km)}\u00a0km`, data.ref];
+  const facts = [
+    cubic(event.volume_m3),
+    data.mass_t && `${number(data.mass_t)}\u00a0t`,
+    data.distance_km && `${number(data.distance_km)}\u00a0km`,
+    data.ref,
+  ];
   const link = (path, label) => h("a.button.quiet", { href: `#/${path}/${code}/${event.entry}` }, label);
-  return h("li",
-    h("b", term("type", event.type)), ` · ${day(event.date)} `,
-    event.voided ? h("span.badge.bad", t("lot.voided")) : event.corrections.length > 0 && h("span.badge", t("lot.corrected")),
+  return h(
+    "li",
+    h("b", term("type", event.type)),
+    ` · ${day(event.date)} `,
+    event.voided
+      ? h("span.badge.bad", t("lot.voided"))
+      : event.corrections.length > 0 && h("span.badge", t("lot.corrected")),
     event.received_on && h("span.badge.good", t("lot.received")),
     h("small", event.author, event.to && ` → ${event.to}`),
     h("small", [event.batch !== code && event.lot, ...facts].filter(Boolean).join(" · ")),
     findingList(event.findings.filter((finding) => finding.serious || finding.code === "weight_differs")),
-    event.author === me.name && !event.voided && h("div.row", link("correct", t("action.correct")), link("evidence", t("action.evidence"))));
+    event.author === me.name &&
+      !event.voided &&
+      h("div.row", link("correct", t("action.correct")), link("evidence", t("action.evidence"))),
+  );
 }
 
 function summary(lot, volume_m3, holder) {
   return [
     heading(lot.lot, t("lot.eyebrow")),
-    h("div.card.summary", h("p.figure", cubic(volume_m3)), h("p", describe(lot)),
-      h("dl.facts", h("dt", t("lot.holder")), h("dd", holder), h("dt", t("lot.code")), h("dd", h("code", grouped(lot.code)))),
-      lot.queued && h("p", h("span.badge.warn", t("lot.queued")))),
+    h(
+      "div.card.summary",
+      h("p.figure", cubic(volume_m3)),
+      h("p", describe(lot)),
+      h(
+        "dl.facts",
+        h("dt", t("lot.holder")),
+        h("dd", holder),
+        h("dt", t("lot.code")),
+        h("dd", h("code", grouped(lot.code))),
+      ),
+      lot.queued && h("p", h("span.badge.warn", t("lot.queued"))),
+    ),
   ];
 }
 
@@ -36,25 +58,56 @@ export function lotScreen(company, typed = "") {
   const lot = company.lotOf(code);
   const [top, past] = [h("div"), h("div.sections")];
   const address = (type) => (type === "receipt" ? `#/receipt/${code}` : `#/log/${type}/${code}`);
-  const action = (type) => t(type === "transport" && !lot?.products.includes("roundwood") ? "action.transfer" : `action.${type}`);
+  const action = (type) =>
+    t(type === "transport" && !lot?.products.includes("roundwood") ? "action.transfer" : `action.${type}`);
   if (lot) {
     const [best, ...others] = nextEvents(lot, company);
-    fill(top, summary(lot, lot.exact_m3, company.nameOf(lot.holder_code)),
+    fill(
+      top,
+      summary(lot, lot.exact_m3, company.nameOf(lot.holder_code)),
       best && h("a.button.wide.sign", { href: address(best) }, icon(best), action(best)),
-      h("div.tiles", others.map((type) => tile(address(type), type, action(type))), tile(`#/labels/${code}`, "labels", t("action.labels"))));
+      h(
+        "div.tiles",
+        others.map((type) => tile(address(type), type, action(type))),
+        tile(`#/labels/${code}`, "labels", t("action.labels")),
+      ),
+    );
   } else fill(top, heading(grouped(code), t("lot.eyebrow")));
 
   function showHistory(batch) {
-    if (!lot) fill(top, summary(batch, batch.left_m3, batch.holder), notice("info", null, t(Number(batch.left_m3) ? "lot.not_yours" : "lot.used_up", { holder: batch.holder })));
-    fill(past, section(t("lot.history"), h("ol.plain.timeline", batch.events.toReversed().map((event) => eventRow(event, code, company.me))),
-      h("a", { href: `/b/${code}?lang=${document.documentElement.lang}` }, t("lot.public_page"))));
+    if (!lot)
+      fill(
+        top,
+        summary(batch, batch.left_m3, batch.holder),
+        notice("info", null, t(Number(batch.left_m3) ? "lot.not_yours" : "lot.used_up", { holder: batch.holder })),
+      );
+    fill(
+      past,
+      section(
+        t("lot.history"),
+        h(
+          "ol.plain.timeline",
+          batch.events.toReversed().map((event) => eventRow(event, code, company.me)),
+        ),
+        h("a", { href: `/b/${code}?lang=${document.documentElement.lang}` }, t("lot.public_page")),
+      ),
+    );
   }
   function showUnknown(error) {
     const unknown = error instanceof Refusal && error.problems[0].code === "not_found";
     if (lot) return fill(past, !unknown && h("p.hint", t("lot.history_needs_signal")));
     // Its harvest may be waiting in another phone, or be newer than this phone's list.
-    const haul = company.me.roles.includes("haulier") && h("div.tiles", ["transport", "delivery"].map((type) => tile(address(type), type, t(`action.${type}`))));
-    fill(past, notice("warn", null, t(unknown ? "lot.unknown" : "lot.unknown_offline"), haul && t("lot.haul_anyway")), haul);
+    const haul =
+      company.me.roles.includes("haulier") &&
+      h(
+        "div.tiles",
+        ["transport", "delivery"].map((type) => tile(address(type), type, t(`action.${type}`))),
+      );
+    fill(
+      past,
+      notice("warn", null, t(unknown ? "lot.unknown" : "lot.unknown_offline"), haul && t("lot.haul_anyway")),
+      haul,
+    );
   }
   get(`/batches/${code}`).then(showHistory, showUnknown);
   return [top, past];

@@ -11,43 +11,91 @@ const SENT_SHOWN = 30;
 
 const titleOf = (item) => (item.title ? t(item.title) : term("type", item.statements[0].statement.type));
 
-function factsOf({ statements }, { nameOf }) {
+function factsOf({ statements, count = statements.length }, { nameOf }) {
   const { date, data } = statements[0].statement;
-  if (statements.length > 1) return `${day(date)} · ${t("outbox.events", { count: statements.length })}`;
+  if (count > 1) return `${day(date)} · ${t("outbox.events", { count })}`;
   const volume = data.volume_m3 ?? data.input_m3 ?? (data.from && sum(data.from.map((draw) => draw.volume_m3)));
-  const facts = [day(date), volume && cubic(volume), data.mass_t && `${number(data.mass_t)}\u00a0t`, data.ref, data.to && `→ ${nameOf(data.to)}`, nameOf(data.haulier), data.reason];
-  return facts.filter(Boolean).join(" · ");
+  const facts = [
+    day(date),
+    volume && cubic(volume),
+    data.mass_t && `${number(data.mass_t)}\u00a0t`,
+    data.ref,
+    nameOf(data.haulier),
+    data.reason,
+  ];
+  return facts.filter(Boolean).join(" · ") + (data.to ? ` → ${nameOf(data.to)}` : "");
 }
 
 function card(item, company, blocker) {
   const outlet = h("div");
   const [{ type, key }, changeable] = [item.statements[0].statement, canChange(item)];
-  const why = blocker ? t("outbox.blocked", { event: `${titleOf(blocker)} ${blocker.lots?.[0]?.lot ?? ""}`.trim() }) : t(`outbox.why_${item.state}`);
+  const why = blocker
+    ? t("outbox.blocked", { event: `${titleOf(blocker)} ${blocker.lots?.[0]?.lot ?? ""}`.trim() })
+    : t(`outbox.why_${item.state}`);
   const oldKey = key !== company.device.key.public;
   const drop = () => confirm(t("outbox.discard_sure")) && discard(item.place);
-  return h("li.card.event",
-    h("div.row.spread", h("h3", icon(type), titleOf(item)), h(`span.badge.${TONES[item.state]}`, t(`state.${item.state}`))),
-    item.lots?.length > 0 && h("p.lots", item.lots.map(({ code, lot }) => h("a", { href: `#/b/${code}` }, lot))),
+  return h(
+    "li.card.event",
+    h(
+      "div.row.spread",
+      h("h3", icon(type), titleOf(item)),
+      h(`span.badge.${TONES[item.state]}`, t(`state.${item.state}`)),
+    ),
+    item.lots?.length > 0 &&
+      h(
+        "p.lots",
+        item.lots.map(({ code, lot }) => h("a", { href: `#/b/${code}` }, lot)),
+      ),
     h("p.small.muted", factsOf(item, company)),
-    item.state === "sent" ? findingList(item.receipts.flatMap((receipt) => receipt.findings).slice(0, 10)) : h("p.small", why),
-    changeable && item.problems?.length > 0 && h(`div.alert.${TONES[item.state]}`, problemList(item.problems.slice(0, 10), { type })),
+    item.state === "sent"
+      ? findingList(item.receipts.flatMap((receipt) => receipt.findings).slice(0, 10))
+      : h("p.small", why),
+    changeable &&
+      item.problems?.length > 0 &&
+      h(`div.alert.${TONES[item.state]}`, problemList(item.problems.slice(0, 10), { type })),
     outlet,
-    changeable && h("div.row",
-      !company.revoked && item.state === "refused" && (oldKey || !item.route) && h("button", { onclick: attempt(outlet, () => signAgain(item)) }, t("outbox.sign_again")),
-      !company.revoked && item.route && h(`a.button${item.state === "refused" && !oldKey ? "" : ".secondary"}`, { href: `#/mend/${item.place}` }, t(item.state === "waiting" ? "outbox.change" : "outbox.mend")),
-      h("button.quiet.risky", { onclick: attempt(outlet, drop) }, t("outbox.discard"))));
+    changeable &&
+      h(
+        "div.row",
+        !company.revoked &&
+          item.state === "refused" &&
+          (oldKey || !item.route) &&
+          h("button", { onclick: attempt(outlet, () => signAgain(item)) }, t("outbox.sign_again")),
+        !company.revoked &&
+          item.route &&
+          h(
+            `a.button${item.state === "refused" && !oldKey ? "" : ".secondary"}`,
+            { href: `#/mend/${item.place}` },
+            t(item.state === "waiting" ? "outbox.change" : "outbox.mend"),
+          ),
+        h("button.quiet.risky", { onclick: attempt(outlet, drop) }, t("outbox.discard")),
+      ),
+  );
 }
 
 export async function outboxScreen(company) {
   const { items } = company;
-  const [pending, sent] = [items.filter((item) => item.state !== "sent"), items.filter((item) => item.state === "sent")];
+  const [pending, sent] = [
+    items.filter((item) => item.state !== "sent"),
+    items.filter((item) => item.state === "sent"),
+  ];
   const [blocked, outlet] = [blockers(items), h("div")];
-  const list = (some) => h("ul.plain.stack", some.map((item) => card(item, company, blocked.get(item.place))));
+  const list = (some) =>
+    h(
+      "ul.plain.stack",
+      some.map((item) => card(item, company, blocked.get(item.place))),
+    );
   const safe = await navigator.storage?.persisted?.();
   return [
     heading(t("outbox.title")),
     pending.length
-      ? h("div.stack", list(pending), outlet, h("button.secondary.wide", { onclick: attempt(outlet, sync) }, t("outbox.send_now")), !safe && h("p.hint", t("outbox.install")))
+      ? h(
+          "div.stack",
+          list(pending),
+          outlet,
+          h("button.secondary.wide", { onclick: attempt(outlet, sync) }, t("outbox.send_now")),
+          !safe && h("p.hint", t("outbox.install")),
+        )
       : notice("good", null, t("outbox.empty")),
     sent.length > 0 && h("div.sections", section(t("outbox.sent"), list(sent.toReversed().slice(0, SENT_SHOWN)))),
   ];

@@ -6,7 +6,8 @@ export const heading = (title, eyebrow) => h("header.heading", eyebrow && h("p.e
 
 export const section = (title, ...parts) => h("section", h("h2", title), parts);
 
-export const describe = (lot) => [...lot.products.map((product) => term("product", product)), ...lot.species.map((each) => each.name)].join(" · ");
+export const describe = (lot) =>
+  [...lot.products.map((product) => term("product", product)), ...lot.species.map((each) => each.name)].join(" · ");
 
 // The event that an item being mended holds.
 export const typedBefore = ({ mending }) => mending?.statements[0].statement;

@@ -15,10 +15,15 @@ export function camera(found, left) {
   const outlet = h("div");
   async function look() {
     const detector = new BarcodeDetector({ formats: ["qr_code"] });
-    const stream = await navigator.mediaDevices.getUserMedia({ video: { facingMode: "environment" } }).catch(() => null);
+    const stream = await navigator.mediaDevices
+      .getUserMedia({ video: { facingMode: "environment" } })
+      .catch(() => null);
     if (!stream) throw refusal("no_camera");
     try {
-      const video = Object.assign(h("video.viewfinder", { playsinline: true, "aria-label": t("scan.camera") }), { srcObject: stream, muted: true });
+      const video = Object.assign(h("video.viewfinder", { playsinline: true, "aria-label": t("scan.camera") }), {
+        srcObject: stream,
+        muted: true,
+      });
       fill(outlet, video);
       await video.play();
       while (!left.aborted) {
@@ -30,7 +35,11 @@ export function camera(found, left) {
       for (const track of stream.getTracks()) track.stop();
     }
   }
-  return h("div.stack", outlet, h("button.wide", { type: "button", onclick: attempt(outlet, look) }, icon("scan"), t("scan.camera")));
+  return h(
+    "div.stack",
+    outlet,
+    h("button.wide", { type: "button", onclick: attempt(outlet, look) }, icon("scan"), t("scan.camera")),
+  );
 }
 
 export function scanScreen({ lots, left }) {
@@ -45,7 +54,10 @@ export function scanScreen({ lots, left }) {
   const onsubmit = attempt(outlet, () => open(typed.read() ?? "") || Promise.reject(refusal("bad_code")));
   return [
     heading(t("scan.title")),
-    h("div.stack", camera(open, left) ?? notice("info", null, t("scan.use_camera_app")),
-      h("form.card", { onsubmit }, typed.node, outlet, h("button.wide.secondary", t("scan.open")))),
+    h(
+      "div.stack",
+      camera(open, left) ?? notice("info", null, t("scan.use_camera_app")),
+      h("form.card", { onsubmit }, typed.node, outlet, h("button.wide.secondary", t("scan.open"))),
+    ),
   ];
 }

@@ -34,9 +34,12 @@ async function detach(rows, chosen) {
     return made.get(`${column}/${name}`).digest;
   }
   for (const { number: row, cells } of rows) {
-    for (const column of Object.keys(cells).filter((name) => (FIELDS[name]?.items ?? FIELDS[name])?.control === "file")) {
+    for (const column of Object.keys(cells).filter(
+      (name) => (FIELDS[name]?.items ?? FIELDS[name])?.control === "file",
+    )) {
       const digests = [];
-      for (const path of FIELDS[column].items ? cells[column].split(" + ") : [cells[column]]) digests.push(await digestOf(column, path.trim(), row));
+      for (const path of FIELDS[column].items ? cells[column].split(" + ") : [cells[column]])
+        digests.push(await digestOf(column, path.trim(), row));
       cells[column] = digests.join(" + ");
     }
     const secrets = PRIVATE_FIELDS.filter((name) => name in cells);
@@ -50,44 +53,85 @@ async function detach(rows, chosen) {
 
 function draftRow({ row, type, date, data, lot, findings }, { nameOf }) {
   const event = data.event ?? { type, data };
-  const volume = event.data.volume_m3 ?? event.data.input_m3 ?? (event.data.from && sum(event.data.from.map((draw) => draw.volume_m3)));
+  const volume =
+    event.data.volume_m3 ??
+    event.data.input_m3 ??
+    (event.data.from && sum(event.data.from.map((draw) => draw.volume_m3)));
   const fact = ([name, value]) => {
     const { control, "x-unit": unit = "" } = types[event.type].fields[name];
-    const shown = { quantity: () => `${number(value)}\u00a0${unit}`, choice: () => term(name, value), party: () => nameOf(value), text: () => value, whole: () => value }[control];
-    return shown && !["lot", "volume_m3", "input_m3", "statement"].includes(name) && `${fieldName(name, event.type)}: ${shown()}`;
+    const shown = {
+      quantity: () => `${number(value)}\u00a0${unit}`,
+      choice: () => term(name, value),
+      party: () => nameOf(value),
+      text: () => value,
+      whole: () => value,
+    }[control];
+    return (
+      shown &&
+      !["lot", "volume_m3", "input_m3", "statement"].includes(name) &&
+      `${fieldName(name, event.type)}: ${shown()}`
+    );
   };
-  return h("li.item",
-    h("span", h("b", term("type", type), lot && ` · ${lot}`), h("small", `${t("row", { row })} · ${day(date)}`),
-      h("small", Object.entries(event.data).map(fact).filter(Boolean).join(" · ")), findingList(findings.filter((finding) => finding.serious))),
-    volume && h("span.figure", cubic(volume)));
+  return h(
+    "li.item",
+    h("b", term("type", type), lot && ` · ${lot}`),
+    h("span.figure", volume && cubic(volume)),
+    h("small", `${t("row", { row })} · ${day(date)}`),
+    h("small", Object.entries(event.data).map(fact).filter(Boolean).join(" · ")),
+    findingList(findings.filter((finding) => finding.serious)),
+  );
 }
 
 export function sheetScreen(company) {
   const outlet = h("div.stack");
-  const [sheet, others] = [picker(t("sheet.choose"), { name: "sheet", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" }, "sheet"), picker(t("sheet.choose_files"), { name: "files", multiple: true })];
+  const [sheet, others] = [
+    picker(t("sheet.choose"), { name: "sheet", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" }, "sheet"),
+    picker(t("sheet.choose_files"), { name: "files", multiple: true }),
+  ];
   let file, answers, chosen;
 
   function questions(problems) {
     const answer = (change, label) => h("button.secondary", { onclick: () => (change(), read()) }, label);
     const codes = new Set(problems.map(({ code }) => code));
-    const unknown = [...new Set(problems.filter(({ code, field }) => code === "unknown_column" && field).map(({ field }) => field))];
+    const unknown = [
+      ...new Set(problems.filter(({ code, field }) => code === "unknown_column" && field).map(({ field }) => field)),
+    ];
     const worksheet = codes.has("ambiguous_worksheet") && line("worksheet", {});
-    return h("div.row",
-      [...codes].filter((code) => code in QUESTIONS).map((code) => QUESTIONS[code]).map(([part, name, values]) => values.map((value) => answer(() => (answers[part][name] = value), t(`sheet.${name}_${value}`)))),
-      unknown.length > 0 && answer(() => answers.reading.ignore.push(...unknown), t("sheet.ignore", { columns: unknown.join(", ") })),
+    return h(
+      "div.row",
+      [...codes]
+        .filter((code) => code in QUESTIONS)
+        .map((code) => QUESTIONS[code])
+        .map(([part, name, values]) =>
+          values.map((value) => answer(() => (answers[part][name] = value), t(`sheet.${name}_${value}`))),
+        ),
+      unknown.length > 0 &&
+        answer(() => answers.reading.ignore.push(...unknown), t("sheet.ignore", { columns: unknown.join(", ") })),
       worksheet && [worksheet.node, answer(() => (answers.reading.worksheet = worksheet.read()), t("continue"))],
-      codes.has("file_not_chosen") && others.node);
+      codes.has("file_not_chosen") && others.node,
+    );
   }
 
   function preview({ drafts, known_rows, warnings }, files, notes) {
     const failed = h("div");
     const named = new Set(JSON.stringify(drafts).match(/[0-9a-f]{64}/g));
-    const sign = () => enqueue(drafts, { title: "action.sheet", files: files.filter(({ digest }) => named.has(digest)) }).then(() => go("outbox", true));
+    const sign = () =>
+      enqueue(drafts, { title: "action.sheet", files: files.filter(({ digest }) => named.has(digest)) }).then(() =>
+        go("outbox", true),
+      );
     return [
-      notice(drafts.length ? "info" : "good", file.name, t("sheet.counts", { fresh: drafts.length, known: known_rows.length }), ...notes.map((note) => h("small", { lang: "en" }, note))),
+      notice(
+        drafts.length ? "info" : "good",
+        file.name,
+        t("sheet.counts", { fresh: drafts.length, known: known_rows.length }),
+        ...notes.map((note) => h("small", { lang: "en" }, note)),
+      ),
       warnings.length > 0 && notice("warn", null, problemList(warnings.slice(0, PROBLEMS_SHOWN), { rows: true })),
       drafts.length > 0 && [
-        h("ol.plain.card.list", drafts.slice(0, ROWS_SHOWN).map((draft) => draftRow(draft, company))),
+        h(
+          "ol.plain.card.list",
+          drafts.slice(0, ROWS_SHOWN).map((draft) => draftRow(draft, company)),
+        ),
         drafts.length > ROWS_SHOWN && h("p.hint", t("sheet.more", { count: drafts.length - ROWS_SHOWN })),
         failed,
         h("button.wide.sign", { onclick: attempt(failed, sign) }, t("sheet.sign", { count: drafts.length })),
@@ -107,7 +151,12 @@ export function sheetScreen(company) {
       nodes = preview(plan, files, notes);
     } catch (error) {
       const problems = error instanceof Refusal && error.problems;
-      nodes = problems ? [notice("bad", t("sheet.refused"), problemList(problems.slice(0, PROBLEMS_SHOWN), { rows: true, columns })), questions(problems)] : failure(error);
+      nodes = problems
+        ? [
+            notice("bad", t("sheet.refused"), problemList(problems.slice(0, PROBLEMS_SHOWN), { rows: true, columns })),
+            questions(problems),
+          ]
+        : failure(error);
     }
     if (reading.isConnected) fill(outlet, nodes); // unless another file was chosen meanwhile
   }

@@ -12,16 +12,34 @@ const SEARCH_FROM_LOTS = 8;
 let searched = "";
 
 const lotRow = (lot, more) =>
-  h("li", h("a.item", { href: `#/b/${lot.code}` },
-    h("span", h("b", lot.lot), lot.queued && [" ", h("span.badge.warn", t("state.waiting"))], h("small", [describe(lot), more].filter(Boolean).join(" · "))),
-    h("span.figure", cubic(lot.exact_m3))));
+  h(
+    "li",
+    h(
+      "a.item",
+      { href: `#/b/${lot.code}` },
+      h(
+        "span",
+        h("b", lot.lot),
+        lot.queued && [" ", h("span.badge.warn", t("state.waiting"))],
+        h("small", [describe(lot), more].filter(Boolean).join(" · ")),
+      ),
+      h("span.figure", cubic(lot.exact_m3)),
+    ),
+  );
 
 function arrivingCard(lot) {
   const { sender, carrier, date, mass_t, ref } = lot.arriving;
   const facts = [day(date), carrier !== sender && carrier, mass_t && `${number(mass_t)}\u00a0t`, ref];
-  return h("li.card.arriving",
-    h("a.item", { href: `#/b/${lot.code}` }, h("span", h("b", lot.lot), h("small", sender), h("small", facts.filter(Boolean).join(" · "))), h("span.figure", cubic(lot.exact_m3))),
-    h("a.button.wide", { href: `#/receipt/${lot.code}` }, t("action.receipt")));
+  return h(
+    "li.card.arriving",
+    h(
+      "a.item",
+      { href: `#/b/${lot.code}` },
+      h("span", h("b", lot.lot), h("small", sender), h("small", facts.filter(Boolean).join(" · "))),
+      h("span.figure", cubic(lot.exact_m3)),
+    ),
+    h("a.button.wide", { href: `#/receipt/${lot.code}` }, t("action.receipt")),
+  );
 }
 
 async function notices(company) {
@@ -29,41 +47,86 @@ async function notices(company) {
   const fresh = company.notices.filter((each) => each.correction > read);
   const box = h("div");
   const onclick = () => keep("notices_read", fresh.at(-1).correction).then(() => (fill(box), announce()));
-  const line = (each) => [t("notices.line", { author: each.author, reason: each.reason }), each.lots.length > 0 && ` (${each.lots.join(", ")})`];
-  return fresh.length > 0 && fill(box, notice("warn", t("notices.title"), ...fresh.map(line), h("button.secondary", { onclick }, t("notices.read"))));
+  const line = (each) => [
+    t("notices.line", { author: each.author, reason: each.reason }),
+    each.lots.length > 0 && ` (${each.lots.join(", ")})`,
+  ];
+  return (
+    fresh.length > 0 &&
+    fill(
+      box,
+      notice("warn", t("notices.title"), ...fresh.map(line), h("button.secondary", { onclick }, t("notices.read"))),
+    )
+  );
 }
 
 export async function stockScreen(company) {
   const { me, lots, may, nameOf, mandates } = company;
   const lists = h("div.sections");
   function showLots() {
-    const found = lots.filter((lot) => `${lot.lot} ${describe(lot)} ${nameOf(lot.holder_code)}`.toLowerCase().includes(searched.toLowerCase()));
+    const found = lots.filter((lot) =>
+      `${lot.lot} ${describe(lot)} ${nameOf(lot.holder_code)}`.toLowerCase().includes(searched.toLowerCase()),
+    );
     const own = found.filter((lot) => lot.holder_code === me.code);
-    const [arriving, held, others] = [own.filter((lot) => lot.arriving), own.filter((lot) => !lot.arriving), found.filter((lot) => !own.includes(lot))];
+    const [arriving, held, others] = [
+      own.filter((lot) => lot.arriving),
+      own.filter((lot) => !lot.arriving),
+      found.filter((lot) => !own.includes(lot)),
+    ];
     const list = (some, more, empty) => [
-      some.length ? h("ul.plain.card.list", some.slice(0, LOTS_SHOWN).map((lot) => lotRow(lot, more(lot)))) : h("p.empty", empty),
+      some.length
+        ? h(
+            "ul.plain.card.list",
+            some.slice(0, LOTS_SHOWN).map((lot) => lotRow(lot, more(lot))),
+          )
+        : h("p.empty", empty),
       some.length > LOTS_SHOWN && h("p.hint", t("stock.more", { count: some.length - LOTS_SHOWN })),
     ];
     const hauls = me.roles.includes("haulier");
     const total = held.length > 0 && h("span.total", cubic(sum(held.map((lot) => lot.exact_m3))));
-    fill(lists,
-      arriving.length > 0 && section(t("stock.arriving"), h("ul.plain.stack", arriving.slice(0, LOTS_SHOWN).map(arrivingCard))),
-      (held.length > 0 || !hauls || me.roles.length > 1) && section([t("stock.held"), total], list(held, () => "", t("stock.empty"))),
-      hauls && section(t("stock.to_haul"), list(others, (lot) => nameOf(lot.holder_code), t(mandates.holders.length ? "stock.nothing_to_haul" : "stock.no_mandate"))));
+    fill(
+      lists,
+      arriving.length > 0 &&
+        section(t("stock.arriving"), h("ul.plain.stack", arriving.slice(0, LOTS_SHOWN).map(arrivingCard))),
+      (held.length > 0 || !hauls || me.roles.length > 1) &&
+        section(
+          [t("stock.held"), total],
+          list(held, () => "", t("stock.empty")),
+        ),
+      hauls &&
+        section(
+          t("stock.to_haul"),
+          list(
+            others,
+            (lot) => nameOf(lot.holder_code),
+            t(mandates.holders.length ? "stock.nothing_to_haul" : "stock.no_mandate"),
+          ),
+        ),
+    );
   }
   if (lots.length < SEARCH_FROM_LOTS) searched = "";
   showLots();
   const oninput = (event) => ((searched = event.target.value), showLots());
   return [
-    heading(me.name, me.roles.map((role) => term("role", role)).join(" · ")),
+    heading(me.name, me.roles.length <= 2 && me.roles.map((role) => term("role", role)).join(" · ")),
     await notices(company),
-    h("div.tiles",
+    h(
+      "div.tiles",
       may("harvest") && tile("#/log/harvest", "harvest", t("action.harvest")),
       may("drying") && tile("#/kiln", "drying", t("action.kiln")),
       may("declaration") && tile("#/log/declaration", "declaration", t("action.declaration")),
       tile("#/sheet", "sheet", t("action.sheet")),
-      tile("#/labels", "labels", t("action.labels"))),
-    lots.length >= SEARCH_FROM_LOTS && h("input.search", { id: "search", type: "search", value: searched, placeholder: t("stock.search"), "aria-label": t("stock.search"), oninput }),
+      tile("#/labels", "labels", t("action.labels")),
+    ),
+    lots.length >= SEARCH_FROM_LOTS &&
+      h("input.search", {
+        id: "search",
+        type: "search",
+        value: searched,
+        placeholder: t("stock.search"),
+        "aria-label": t("stock.search"),
+        oninput,
+      }),
     lists,
   ];
 }
