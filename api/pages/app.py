@@ -30,6 +30,7 @@ _MEDIA_TYPES = {
     ".svg": "image/svg+xml",
     ".png": "image/png",
 }
+_NOT_SYMBOLS = ("factor", "0 to 1", "units", "carbon_unit")  # English, so not shown beside a number
 _CONTROLS: dict[type[kinds.Kind], str] = {
     kinds.Quantity: "quantity",
     kinds.Whole: "whole",
@@ -51,6 +52,7 @@ def _described(kind: kinds.Kind) -> dict[str, Any]:
     described = {**kind.schema(), "control": control, "description": kind.about}
     if isinstance(kind, kinds.Quantity):
         described |= {"positive": kind.positive, "most": str(kind.most)}
+        described["x-unit"] = "" if kind.unit in _NOT_SYMBOLS else kind.unit
     if isinstance(kind, kinds.Many):
         described["items"] = _described(kind.item)
     if isinstance(kind, Nested):

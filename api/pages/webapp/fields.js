@@ -10,7 +10,6 @@ import { DECIMAL_MARK, day, fieldName, has, number, t, term, today } from "./wor
 
 const MAX_FILE_BYTES = 25 << 20;
 const PHOTO_SIDE_PIXELS = 1600;
-const NOT_UNITS = ["factor", "0 to 1", "units", "carbon_unit"];
 
 let lastId = 0;
 
@@ -23,7 +22,7 @@ export function framed(
 ) {
   const id = (input.id = `field-${++lastId}`);
   const error = h("div.error", { id: `${id}-error` });
-  const unit = spec["x-unit"] && !NOT_UNITS.includes(spec["x-unit"]) && h("span.unit", ` (${spec["x-unit"]})`);
+  const unit = spec["x-unit"] && h("span.unit", ` (${spec["x-unit"]})`);
   const title = [spec.label ?? fieldName(name, spec.of), unit];
   const hint = [`hint.${spec.of}_${name}`, `hint.${name}`].find(has);
   const body =
