@@ -33,6 +33,7 @@ async function exchange(target, options, waitMs) {
   }
   // A phone's clock may be wrong, and a signed request is good for five minutes.
   if (response.headers.has("Date")) clockOffsetMs = Date.parse(response.headers.get("Date")) - Date.now() || 0;
+  if (response.ok && options.file) body.headers = response.headers;
   if (response.ok && (options.file || !(body instanceof Blob))) return body;
   if (response.status < 500 && ![408, 429].includes(response.status) && body.errors?.length)
     throw new Refusal(body.errors);

@@ -24,7 +24,7 @@ export function svg(box, path, attributes) {
   return picture;
 }
 
-const ICONS = {
+export const ICONS = {
   stock:
     "M3 16a4 4 0 1 0 8 0a4 4 0 1 0-8 0M13 16a4 4 0 1 0 8 0a4 4 0 1 0-8 0M8 8a4 4 0 1 0 8 0a4 4 0 1 0-8 0M7 16h.01M17 16h.01M12 8h.01",
   scan: "M4 8V4h4M16 4h4v4M20 16v4h-4M8 20H4v-4M7 12h10",

@@ -21,7 +21,10 @@ function drawFrame({ device, items, online, revoked }, screens, current) {
   const tab = (screen) =>
     h(
       "a",
-      { href: `#/${screen.path}`, "aria-current": screen === current && "page" },
+      {
+        href: `#/${screen.path}`,
+        "aria-current": screen === current ? "page" : screen.path === current.under && "true",
+      },
       icon(screen.tab),
       t(`tab.${screen.path}`),
       screen.path === "outbox" && pending.length > 0 && count,

@@ -1,5 +1,6 @@
-// Every screen: #/PATH/A/B calls `show(company, A, B)`, for a party with one of `roles` (any, if absent), and shows the nodes it returns.
-// `tab` is its icon in the dock, named by the word `tab.PATH`; a `live` screen is drawn again whenever the outbox or the stock changes.
+// Every screen: #/PATH/A/B shows what `show(company, A, B)` returns, to a party with one of `roles` (any, if absent).
+// `tab` is its dock icon (word `tab.PATH`), `under` the tab that it lights, and `live` redraws it when the data changes.
+import { DESK_SCREENS } from "./desk/screens.js";
 import { companyScreen, inviteScreen } from "./screens/company.js";
 import { correctScreen, evidenceScreen } from "./screens/correct.js";
 import { joinScreen, welcomeScreen } from "./screens/join.js";
@@ -17,18 +18,19 @@ const HOLDERS = types.transport.authors;
 
 export const SCREENS = [
   { path: "stock", show: stockScreen, roles: HOLDERS, tab: "stock", live: true },
+  ...DESK_SCREENS,
   { path: "scan", show: scanScreen, tab: "scan" },
   { path: "outbox", show: outboxScreen, tab: "outbox", live: true },
   { path: "company", show: companyScreen, tab: "company", live: true },
-  { path: "invite", show: inviteScreen },
-  { path: "b", show: lotScreen, live: true },
-  { path: "log", show: logScreen, roles: HOLDERS },
-  { path: "receipt", show: receiptScreen, roles: HOLDERS },
-  { path: "correct", show: correctScreen, roles: HOLDERS },
-  { path: "evidence", show: evidenceScreen, roles: HOLDERS },
-  { path: "kiln", show: kilnScreen, roles: ["mill"] },
-  { path: "sheet", show: sheetScreen },
-  { path: "labels", show: labelsScreen },
+  { path: "invite", show: inviteScreen, under: "company" },
+  { path: "b", show: lotScreen, under: "stock", live: true },
+  { path: "log", show: logScreen, under: "stock", roles: HOLDERS },
+  { path: "receipt", show: receiptScreen, under: "stock", roles: HOLDERS },
+  { path: "correct", show: correctScreen, under: "stock", roles: HOLDERS },
+  { path: "evidence", show: evidenceScreen, under: "stock", roles: HOLDERS },
+  { path: "kiln", show: kilnScreen, under: "stock", roles: ["mill"] },
+  { path: "sheet", show: sheetScreen, under: "stock" },
+  { path: "labels", show: labelsScreen, under: "stock" },
   { path: "join", show: joinScreen, open: true },
   { path: "welcome", show: welcomeScreen, open: true },
 ];
