@@ -23,7 +23,7 @@ from cerna.api.client import Attachment, Client
 from cerna.ledger.home import Home
 from cerna.ledger.problems import RefusedError
 from tests.support.postgresql import on_both_databases, own_cluster
-from tests.support.rows import harvest
+from tests.support.rows import chain, harvest
 from tests.support.world import World
 from tests.support.writers import (
     acknowledged,
@@ -204,6 +204,19 @@ def test_32_writers_race_for_the_last_cubic_metre(world, tmp_path):
     world.add([harvest("P", volume_m3=1)])
     receipts, refusals = race(world, tmp_path, [disposal_of(world, "P") for _ in range(32)])
     assert (len(receipts), refusals, world.batch("P")["left_m3"]) == (1, {"overdraw": 31}, "0.000")
+
+
+@on_both_databases
+def test_32_writers_race_for_one_block_of_credits(world, tmp_path):
+    world.add(chain())
+    world.make_eligible()
+    world.verify()
+    block = {"project": world.project()["code"], "credits": 10, "first_serial": 1}
+    uses = [("transfer", {"to": world.code("buyer")}), ("retirement", {"beneficiary": "A fictional town"})] * 16
+    receipts, refusals = race(
+        world, tmp_path, [world.sign("all", use, "2025-10-01", block | more) for use, more in uses]
+    )
+    assert (len(receipts), refusals) == (1, {"overdraw": 31})
 
 
 @on_both_databases
