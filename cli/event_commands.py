@@ -80,6 +80,8 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     columns |= {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
     required = {name for name, field in fields.items() if field.required} - _FILLED_IN.get(type_name, set())
     required |= {"lot"} if "batch" in fields else set()
+    if type_name == "harvest":
+        required -= {"volume_m3", "species", "fuel_l"}  # machine files may give them
     options = [_option(name, kind, name in required) for name, kind in columns.items() if with_options]
     author, *shared, _ = inspect.signature(command).parameters.values()
     command.__signature__ = inspect.Signature([author, *options, *shared])  # type: ignore[attr-defined]

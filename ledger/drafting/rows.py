@@ -38,7 +38,7 @@ _PLOT_COLUMNS: dict[str, Kind] = {
     "producer_country": Text("The plots' country, where they do not say, such as ES"),
 }
 _MACHINE_COLUMNS: dict[str, Kind] = {
-    "machine_files": Many("StanForD 2010 files, which give the volume, species, fuel and date", Text("File")),
+    "machine_files": Many("StanForD 2010 files; without them, state the volume, species and fuel", Text("File")),
     "species_map": Many("A machine's species group and its species, as Pino=Pinus pinaster", Text("Pair")),
     "site": Many("The site to count, if the machine files cover several", Text("Site")),
 }

@@ -51,6 +51,7 @@ REFUSED = {
     ": it nests over 64 deep": "[" * 65 + "]" * 65,
     "nests over 64": "[" * 100_000,
     "line 1, column 9": '{"type":}',
+    "line 1, column 1": '// plots\n{"type": "Point"}',
     "zip is damaged": b"PK\x03\x04 and no more",
     "it is empty": "",
 }

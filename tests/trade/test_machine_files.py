@@ -51,7 +51,7 @@ def test_each_log_counts_once_however_it_was_measured(prepared):
     checked = log_volume(9, by="Operator") + log_volume(1) + log_volume(8, by="Auditor") + log_volume(7, "m3sob")
     bunch = stem(2, log_volume(2, "m3subEstimated"), processed="MultiTreeProcessedStem")
     both = stem(3, log_volume(6, "m3subEstimated") + log_volume(4))
-    (row,), _, _ = prepared(hpr(stem(1, checked), bunch, both))
+    (row,), _, _ = prepared(hpr(stem(1, checked), bunch, both, f"<Extension>{stem(4, 50)}</Extension>"))
     assert (row["volume_m3"], row["date"]) == ("7", "2025-03-03")
 
 

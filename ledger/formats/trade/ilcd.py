@@ -88,7 +88,8 @@ def _at(value: Any, *path: str) -> Iterator[Any]:
 
 
 def _text(value: Any, *path: str) -> str:
-    return one_line(next(_at(value, *path), None), 120)
+    found = next(_at(value, *path), None)
+    return one_line(found, 120).removesuffix(".0" if isinstance(found, float) else "")  # a year may come as 2026.0
 
 
 def _json_day(text: str) -> str:

@@ -34,7 +34,11 @@ def _gathered(source: Source, geometry: Any, outline: Outline) -> Outline:
     if kind in ("LineString", "MultiLineString"):
         raise source.refusal("a line encloses no land.", _NO_LINES, outline.place)
     if kind not in ("Point", "MultiPoint", "Polygon", "MultiPolygon", "GeometryCollection"):
-        raise source.refusal(f"{shown(kind)} is not a GeoJSON geometry.", SEND_AGAIN, outline.place)
+        raise source.refusal(
+            f"its `type` is {shown(kind) if kind else 'missing'}, where a GeoJSON type is needed.",
+            SEND_AGAIN,
+            outline.place,
+        )
     parts = geometry.get("geometries" if kind == "GeometryCollection" else "coordinates")
     if not isinstance(parts, list):
         raise source.refusal(f"the {kind} has no list of coordinates.", SEND_AGAIN, outline.place)

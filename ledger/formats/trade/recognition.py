@@ -12,6 +12,7 @@ _KIND_BY_ROOT = {
 }
 _COMMENT = re.compile(r"<!--.*?(-->|\Z)", re.DOTALL)
 _FIRST_TAG = re.compile(r"<(?:[\w.-]{1,40}:)?([\w.-]{1,80})")
+_JSON_UNDER_A_LINE = re.compile(r'[^\n]*\n\s*\{\s*"')  # so that a pasted comment is blamed, not a sheet's header
 
 
 def kind_of(source: Source) -> str:
@@ -21,7 +22,7 @@ def kind_of(source: Source) -> str:
     if text.startswith("<"):
         root = _FIRST_TAG.search(_COMMENT.sub("", text))
         return _KIND_BY_ROOT.get(root[1] if root else "", "xml")
-    return "json" if text.startswith(("{", "[")) else "other"
+    return "json" if text.startswith(("{", "[")) or _JSON_UNDER_A_LINE.match(text) else "other"
 
 
 def of_kind(sources: list[Source], *kinds: str) -> list[Source]:

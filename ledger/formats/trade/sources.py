@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -77,7 +78,8 @@ class Source:
             yield decoder.decode(b"", final=True)
         except UnicodeDecodeError as error:
             line += error.object.count(b"\n", 0, error.start)
-            raise self.refusal(f"the text is not {encoding.upper()}.", "Save it as UTF-8.", f"line {line}") from None
+            name = encoding.removesuffix("-sig").upper()
+            raise self.refusal(f"the text is not {name}.", "Save it as UTF-8.", f"line {line}") from None
 
 
 def encoding_of(head: bytes) -> str:
@@ -170,5 +172,5 @@ def decimal_in(value: object) -> Decimal | None:
 
 def one_line(value: object, longest: int = 200) -> str:
     """A file's free text, made fit for a cell or a terminal."""
-    text = str(value)[: 4 * longest] if isinstance(value, str | int | float) else ""
+    text = unicodedata.normalize("NFC", str(value)[: 4 * longest]) if isinstance(value, str | int | float) else ""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())[:longest].strip()

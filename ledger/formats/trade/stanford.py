@@ -17,7 +17,7 @@ _MESSAGES = {"HarvestedProduction": "hpr", "ForwardedProduction": "fpr", "Operat
 _PERIODS = ("IndividualMachineWorkTime", "CombinedMachineWorkTime")
 _DEFINED = ("SpeciesGroup", "Object", "Product", "Delivery", "Location")
 _WANTED = frozenset(
-    {"CreationDate", "MachineKey", "MachineBaseManufacturer", "Stem", "Load", *_PERIODS}
+    {"CreationDate", "MachineKey", "MachineBaseManufacturer", "Stem", "Load", "Extension", *_PERIODS}
     | {f"{name}Definition" for name in _DEFINED}
 )
 _PARTS = frozenset(
@@ -80,7 +80,7 @@ class MachineFile:
                 self.makes.add(one_line(node.text, 40))
             elif node.name == "CreationDate":
                 self._created = self._created or _day(node.text)
-            else:
+            elif node.name != "Extension":  # a maker's own elements may reuse the standard's names
                 name = node.name.removesuffix("Definition")
                 parts = {child.name: one_line(child.text, 80) for child in reversed(node.children)}
                 self._defined[name, parts.get(f"{name}Key", "")] = parts
