@@ -52,7 +52,7 @@ def calc(
         read = open_sheet(sheet, how)
         for remark in read.notes:
             warn(remark)
-        rows, _, unreadable = prepare_rows(read.rows, files_beside(sheet))
+        rows, _, unreadable = prepare_rows(read.rows, files_beside(sheet), warn)
         with read.checking(unreadable), progress_bar("Calculating", len(rows)) as advance:
             result, notes = calculate_rows(rows, advance)
     if as_json:

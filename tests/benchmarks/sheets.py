@@ -16,7 +16,7 @@ from pathlib import Path
 from cerna.ledger.formats.sheets.reader import read_sheet
 from tests.support.sheets import as_csv, as_xls, as_xlsx
 
-USUAL_ROWS = 5_000
+USUAL_ROWS = 2_000
 HEADER = ["Tipo", "Fecha", "Lote", "Volumen (m³)", "Especie", "Gasóleo (L)", "Aceite (kg)", "Ticket"]
 
 

@@ -41,6 +41,7 @@ def test_only_cernas_own_form_implies_a_decimal_point():
 def test_mixed_styles_are_refused_until_the_option_is_given():
     mixed = column("volume_m3", "1,5", "2,5", "3.5", "1.250")
     assert places(mixed) == [("ambiguous_number", 4, "volume_m3"), ("ambiguous_number", 5, "volume_m3")]
+    assert [row for _, row, _ in places(column("volume_m3", "1,5", "2,5", "1.250", "3.5"))] == [4, 5]
     assert values(mixed, decimal="comma") == ["1.5", "2.5", "3.5", "1250"]
 
 

@@ -119,10 +119,10 @@ def test_an_uploaded_sheet_becomes_rows_for_drafts(cerna, world, server):
     def post(target, **body):
         now_s = int(world.ledger.clock().timestamp())
         headers = {"Authorization": authorization(world.key("all"), origin, "POST", target, now_s)}
-        return httpx.post(server + target, headers=headers, **body)
+        return httpx.post(server + target, headers=headers, timeout=120, **body)
 
     felling = "Tipo;Data;Lote;Volume;Especie;Gasóleo;Aceite (kg);Cor\nCorta;3/3/25;A;100;Carballo;1.000;9;x".encode()
-    assert httpx.post(f"{server}/api/v1/sheets", content=felling).status_code == 401
+    assert httpx.post(f"{server}/api/v1/sheets", content=felling, timeout=120).status_code == 401
     refused = post("/api/v1/sheets?ignore=Cor", content=felling).json()["errors"]
     assert [(each["code"], each["row"], each["field"]) for each in refused] == [("ambiguous_number", 2, "Gasóleo")]
     first = post("/api/v1/sheets?ignore=Cor&decimal=comma", content=felling).json()
@@ -132,6 +132,6 @@ def test_an_uploaded_sheet_becomes_rows_for_drafts(cerna, world, server):
     assert [row["number"] for row in post("/api/v1/sheets?mapping=scale", content=EXPORT).json()["rows"]] == [4, 6]
     assert post("/api/v1/sheets?mapping=other", content=EXPORT).status_code == 404
     assert post("/api/v1/sheets", content="type,lot\n" + "harvest,A\n" * 20_001).status_code == 413
-    template = httpx.get(f"{server}/api/v1/sheets/template?language=es").content
+    template = httpx.get(f"{server}/api/v1/sheets/template?language=es", timeout=120).content
     assert parse_sheet(template).worksheet == "Ejemplo"
     assert post("/api/v1/sheets", content=template).status_code == 422

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+from functools import cache
 
 import xlsxwriter
 import xlwt
@@ -62,9 +63,9 @@ def as_xlsx(table, others=None, then=None, **options):
 
 def as_xls(table):
     book, file = xlwt.Workbook(), io.BytesIO()
-    sheet = book.add_sheet("Hoja1")
+    sheet, style = book.add_sheet("Hoja1"), cache(lambda code: xlwt.easyxf(num_format_str=code))
     for row, place, value, code in _cells(table):
-        sheet.write(row, place, value, xlwt.easyxf(num_format_str=code))
+        sheet.write(row, place, value, style(code))
     book.save(file)
     return file.getvalue()
 

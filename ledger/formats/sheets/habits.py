@@ -18,8 +18,10 @@ class AmbiguousError(BadValueError):
 class Habit:
     """One choice between two styles. A first reading gathers clues; a second uses them, if a cell needs it."""
 
-    def __init__(self, code: str, remedy: str, style: str | None) -> None:
+    def __init__(self, code: str, remedy: str, style: str | None, *, follows_clues: bool = False) -> None:
+        """With `follows_clues` a clue is used as soon as it is met, which spares most sheets the second reading."""
         self.code, self.remedy, self.style = code, remedy, style
+        self.follows_clues, self.was_stuck = follows_clues, False
         self.clues: Counter[str] = Counter()
         self.examples: dict[str, str] = {}
         self.odd_style: str | None = None  # in a sheet that has both, the rarer
@@ -40,9 +42,11 @@ class Habit:
             return first
         self.doubtful = self.doubtful or text
         self.doubtful_marks.update(mark for mark in ".,'" if mark in text)
-        if self.style is None:
+        chosen = self.style or (self.only_clue() if self.follows_clues else None)
+        if chosen is None:
+            self.was_stuck = True
             raise AmbiguousError(self.code, f"{shown(text)} may be {first} or {second}.", self.remedy)
-        return readings[self.style]
+        return readings[chosen]
 
     def only_clue(self) -> str | None:
         return next(iter(self.clues)) if len(self.clues) == 1 else None
@@ -56,7 +60,7 @@ class Habits:
     def __init__(self, decimal: str | None, dates: str | None) -> None:
         self._stated_decimal, self._stated_dates = decimal, dates
         remedy = "Say which mark the decimals have: --decimal comma or --decimal point."
-        self.numbers = Habit("ambiguous_number", remedy, decimal)
+        self.numbers = Habit("ambiguous_number", remedy, decimal, follows_clues=True)
         # A spreadsheet restyles its numbers as it saves them, but not those inside a text such as A:27.4.
         self.listed_numbers = Habit("ambiguous_number", remedy, decimal)
         remedy = "Say which comes first: --dates day-first or --dates month-first."
@@ -84,7 +88,7 @@ class Habits:
         listed.style = listed.only_clue()
         if not listed.clues and (numbers.style == "point" or "." not in listed.doubtful_marks):
             listed.style = numbers.style
-        return bool(numbers.doubtful or listed.doubtful or numbers.odd_style)
+        return bool(numbers.was_stuck or listed.doubtful or numbers.odd_style)
 
     def _settle_dates(self) -> bool:
         dates = self.dates

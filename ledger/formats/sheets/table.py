@@ -20,7 +20,7 @@ from cerna.ledger.problems import Problem
 # Follows an amount or a date that could not be read, so that the planner refuses the row instead of using it.
 UNREAD = "?"
 
-_REMEMBERED_CELLS = 4096  # a column
+_REMEMBERED_CELLS = 16_384  # a column
 _Reading = tuple[str, str, BadValueError | None]
 
 
