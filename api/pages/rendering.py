@@ -20,8 +20,8 @@ _HERE = Path(__file__).parent
 
 def _percent(share: Decimal | str, language: str) -> str:
     """In whole numbers, but never rounded to none or all."""
-    percent = Decimal(share) * 100
-    shown = "<1" if 0 < percent < 1 else ">99" if 99 < percent < Decimal("99.999") else number(percent, language, 0)
+    percent = round(Decimal(share) * 100, 12)  # shares are quotients, so a whole one may be 0.999…
+    shown = "<1" if 0 < percent < 1 else ">99" if 99 < percent < 100 else number(percent, language, 0)
     return f"{shown}%" if language == "en" else f"{shown}\N{NO-BREAK SPACE}%"
 
 

@@ -5,6 +5,7 @@ import re
 
 import httpx
 import pytest
+from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from cerna.api.pages.buyer.outline import MAX_POINTS, outline_of
@@ -12,6 +13,8 @@ from cerna.ledger.events.codes import grouped, new_code
 from cerna.ledger.language.words import LANGUAGES
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.statement import sign_statement
+from cerna.ledger.replay.lookups import step_at
+from cerna.ledger.store.snapshot import Snapshot
 from tests.carbon.declared_rows import bis, epd
 from tests.support.browser import assert_accessible
 from tests.support.publishing import photo, plot_file, polygon, publish_harvest
@@ -111,6 +114,18 @@ def test_a_types_own_fragment_is_included(world, server, page):
     world.add([*chain()[:3], {"type": "crate_run", "date": "2025-05-05", "lot": "C", "from": "P:2", "crates": 1500}])
     assert "1,500" in open_lot(page, server, world, "C").locator("#journey").inner_text()
     assert_passes(page)
+
+
+def test_a_type_and_a_product_that_it_has_no_words_for_show_by_their_names(world, server, new_page):
+    dried = world.add(chain()[:3])[-1]
+    with world.ledger.database.writing() as connection:
+        state = Snapshot(connection).state
+        step = step_at(state, dried)
+        timber = replace(step.timber, products=("shingles",))
+        state.source.save([replace(step, type="charring", data={"product": "shingles"}, timber=timber)])
+    page = open_lot(new_page(java_script_enabled=False), server, world, "P")
+    assert page.locator("h1").inner_text() == "shingles"
+    assert page.locator(".stages h3").last.inner_text() == "charring shingles"
 
 
 def test_a_species_without_a_density_has_no_stored_figure(world, server, page):
