@@ -20,9 +20,8 @@ from cerna.ledger.log.statement import sign_statement
 
 WAIT_S = 120  # only a failing test waits this long
 
-# Children are forked from a process that has already imported Cerna, so that each starts in milliseconds.
 processes = multiprocessing.get_context("forkserver")
-processes.set_forkserver_preload(["cerna.cli.session", "cerna.cli.writing", "cerna.ledger.store.ledger", "psycopg"])
+processes.set_forkserver_preload(["tests.support.warm_start"])
 
 
 def wait_until(condition):
