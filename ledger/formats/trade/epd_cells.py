@@ -132,8 +132,8 @@ def declaration_cells(source: Source, dataset: Dataset, notes: list[str]) -> dic
             cells[name] = plain(round(figure, 15) + 0)
     valid_until = facts.get("expirationDateOfEPD", "")[:10]
     if not valid_until and (year := facts.get("dataSetValidUntil")):
-        valid_until = f"{year}-12-31"
-        notes.append(f"It gives only the year that it expires, {year}: check the day in its PDF (--valid-until).")
+        valid_until = f"{year}-01-01"  # the cautious end
+        notes.append(f"It gives only the year that it expires, {year}: state the day in its PDF (--valid-until).")
     is_specific = facts.get("subType", "").startswith("specific")
     if not is_specific:
         notes.append("It is not marked as one maker's specific data set, so it is taken as a sector EPD (--document).")
