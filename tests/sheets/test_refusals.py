@@ -30,10 +30,8 @@ def test_a_number_that_may_be_thousands_needs_a_clue_or_the_option():
     assert values(column("Volumen", "1.250", "0.125")) == ["1.25", "0.125"]
 
 
-def test_only_cernas_own_form_implies_a_decimal_point():
-    own = parse_sheet(column("volume_m3", "1.250", separator=","))
-    assert own.checked_rows()[0].cells["volume_m3"] == "1.25"
-    assert "--decimal comma" in own.notes[0]
+def test_commas_between_cells_are_no_clue_to_the_decimal_mark():
+    assert places(column("volume_m3", "1.250", separator=",")) == [("ambiguous_number", 2, "volume_m3")]
     assert places(column("Volumen", "1.250", separator=",")) == [("ambiguous_number", 2, "Volumen")]
     assert places(column("volume_m3", "1,250", separator=",")) == [("ambiguous_number", 2, "volume_m3")]
 

@@ -23,7 +23,6 @@ _OTHER_FILES = {
 class Grid(Struct, frozen=True):
     format: str  # csv, tsv, xlsx, xls or ods
     worksheets: list[Worksheet]
-    separator: str | None = None
 
 
 def _not_a_sheet(what: str) -> RefusedError:
@@ -61,4 +60,4 @@ def read_grid(data: bytes, encoding: str | None, limits: Limits, score: HeaderSc
     if "\x00" in text[:1000].rstrip("\x00"):
         raise _not_a_sheet("a binary file")
     worksheet, separator = read_delimited(text, budget, score)
-    return Grid("tsv" if separator == "\t" else "csv", [worksheet], separator)
+    return Grid("tsv" if separator == "\t" else "csv", [worksheet])

@@ -69,21 +69,16 @@ class Habits:
         self.workbook_dates_suspect = False
         self.notes: list[str] = []
 
-    def settle(self, is_plain_csv: bool) -> bool:
+    def settle(self) -> bool:
         """Draws conclusions from the clues, and says whether the sheet must be read again."""
-        again = False if self._stated_decimal else self._settle_numbers(is_plain_csv)
+        again = False if self._stated_decimal else self._settle_numbers()
         return (False if self._stated_dates else self._settle_dates()) or again
 
-    def _settle_numbers(self, is_plain_csv: bool) -> bool:
+    def _settle_numbers(self) -> bool:
         numbers, listed = self.numbers, self.listed_numbers
         numbers.style = numbers.only_clue()
         if not numbers.clues and listed.only_clue() == "comma":
             numbers.style = "comma"
-        elif not numbers.clues and is_plain_csv and "comma" not in listed.clues:
-            doubtful = numbers.doubtful or listed.doubtful
-            if numbers.doubtful_marks | listed.doubtful_marks == {"."}:
-                numbers.style = "point"
-                self.notes.append(f"{doubtful} was read with a decimal point; --decimal comma reads it as thousands.")
         numbers.refuse_mixture()
         listed.style = listed.only_clue()
         if not listed.clues and (numbers.style == "point" or "." not in listed.doubtful_marks):

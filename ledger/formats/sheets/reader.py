@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec import Struct, structs
 
 from cerna.ledger.drafting.rows import Row
-from cerna.ledger.formats.sheets.cells import MAX_SHEET_BYTES, Limits, text_of, too_large
+from cerna.ledger.formats.sheets.cells import MAX_SHEET_BYTES, Limits, too_large
 from cerna.ledger.formats.sheets.grid import read_grid
 from cerna.ledger.formats.sheets.habits import Habits
 from cerna.ledger.formats.sheets.headers import HEAT_COLUMNS, WEIGHINGS
@@ -70,16 +70,6 @@ def _headers(layout: Layout) -> dict[str, str]:
     return headers
 
 
-def _is_plain_csv(layout: Layout, separator: str | None) -> bool:
-    """Whether it is in Cerna's own form, which has a decimal point: commas, the columns' own names and ISO dates."""
-    dated = [place for place, column in layout.columns.items() if column.name == "date"]
-    return (
-        separator == ","
-        and all(layout.written[place] == column.name for place, column in layout.columns.items())
-        and all(text_of(cells[place])[4:5] == "-" for _, cells in layout.body for place in dated if place in cells)
-    )
-
-
 def _left_out(table: Table) -> list[str]:
     return [
         f"Left out as {what}: row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:_ROWS_LISTED]))}"
@@ -97,7 +87,7 @@ def parse_sheet(data: bytes, mapping: Mapping | None = None, limits: Limits | No
     layout = finder.find(grid.worksheets)
     habits = Habits(mapping.decimal, mapping.dates)
     table = Table(layout, mapping, habits)
-    if habits.settle(_is_plain_csv(layout, grid.separator)):
+    if habits.settle():
         del table  # or both readings would be in memory at once
         table = Table(layout, mapping, habits)
     if len(table.rows) > limits.rows:
