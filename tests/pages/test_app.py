@@ -23,6 +23,7 @@ from tests.support.phones import (
     visit,
 )
 from tests.support.rows import harvest, processing, transport
+from tests.support.world import refused
 
 __all__ = ["phone"]
 
@@ -97,6 +98,8 @@ def test_from_enrolment_to_offline_loads_that_outlive_the_browser(chromium, phon
         assert [(lot["exact_m3"], lot["arriving"]["mass_t"]) for lot in lots] == [("25", "24.36"), ("30", "29.1")]
         assert (two["distance_km"], two["fuel_type"], two["ref"]) == ("42.5", "hvo", "T-2")
         assert json.loads(haulier.attachment(two["private"]).content) == {"plate": "1234 BCD"}
+        with refused("forbidden"):
+            mill.attachment(two["private"])
         assert Image.open(io.BytesIO(haulier.attachment(one["evidence"][0]).content)).size == (1600, 1200)
     assert "1234 BCD" not in (world.export() / "entries.jsonl").read_text()
     assert world.audit().ok
@@ -123,6 +126,21 @@ def test_a_refusal_is_mended_and_what_built_on_it_follows(phone, world):
     expect_states(page, "Recorded", "Recorded")
     felled, hauled = world.batch("MONTE-8")["events"]
     assert (felled["data"]["fuel_l"], hauled["data"]["input_m3"]) == ("1100", "120.5")
+
+
+def test_a_load_of_a_lot_that_the_phone_has_never_seen_waits_for_its_mandate(phone, world):
+    page = phone("haulier")
+    page.context.set_offline(True)
+    world.add([harvest("A")], "forester")
+    load(page, world.batch("A")["code"], {"Volume loaded": "20", "Distance": "40", "Receiver": "mill"})
+    sign(page)
+    page.context.set_offline(False)
+    expect_states(page, "On hold")
+    expect(page.locator(".event")).to_contain_text("give you a mandate")
+    world.add([{"type": "mandate", "date": TODAY, "haulier": "haulier"}], "forester")
+    page.get_by_role("button", name="Send now").click()
+    expect_states(page, "Recorded")
+    assert world.batch("A")["left_m3"] == "80.000"
 
 
 def test_a_lost_reply_and_two_tabs_make_one_entry(phone, world, server):

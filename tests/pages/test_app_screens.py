@@ -56,6 +56,33 @@ def test_an_installer_logs_into_a_project_that_names_it(phone, world):
     assert len(world.project()["installations"]) == 1
 
 
+def test_a_mill_saws_part_of_a_lot_then_backs_the_event_and_voids_it(phone, world):
+    world.add([harvest("A")])
+    page = phone("all")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("link", name="A Roundwood").click()
+    page.get_by_role("link", name="Saw or process").click()
+    type_in(page, {"Volume in": "40", "Product": "Sawn timber", "Volume out": "21,5", "Electricity": "900", "Lot": "B"})
+    sign(page)
+    expect_states(page, "Recorded")
+    assert [world.batch(lot)["left_m3"] for lot in "AB"] == ["60.000", "21.500"]
+    code = world.batch("B")["code"]
+
+    visit(page, f"b/{code}")
+    page.get_by_role("link", name="Add evidence").first.click()
+    page.locator("input[name=evidence]").set_input_files({"name": "m.txt", "mimeType": "text/plain", "buffer": b"900"})
+    sign(page)
+    expect_states(page, "Recorded", "Recorded")
+    assert len(world.batch("B")["events"][-1]["evidence"]) == 1
+
+    visit(page, f"b/{code}")
+    page.get_by_role("link", name="Correct").first.click()
+    type_in(page, {"What was wrong": "Another lot was sawn"})
+    page.get_by_role("button", name="void it").click()
+    expect_states(page, "Recorded", "Recorded", "Recorded")
+    assert world.batch("A")["left_m3"] == "100.000"
+
+
 def test_a_harvester_file_and_plots_fill_a_harvest(phone, world):
     page = phone("forester")
     visit(page, "log/harvest")

@@ -33,7 +33,12 @@ def phone(new_page, cerna, server):
 
 
 def visit(page, path):
-    page.evaluate("path => { document.querySelector('main').replaceChildren(); location.hash = path }", f"#/{path}")
+    """Empties the screen first, so that nothing of the last one can be taken for the new one."""
+    script = """path => {
+        document.querySelector("main").replaceChildren();
+        location.hash === path ? dispatchEvent(new Event("hashchange")) : (location.hash = path);
+    }"""
+    page.evaluate(script, f"#/{path}")
     expect(page.locator("h1")).to_be_visible()
 
 

@@ -60,6 +60,8 @@ async function draw(navigated) {
     known.me,
     known.notices,
     known.hauliers,
+    known.mandates,
+    known.parties,
     known.revoked,
     known.online,
     known.items.map((item) => [item.place, item.state]),

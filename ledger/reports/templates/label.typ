@@ -12,7 +12,7 @@
   while size > 4pt and (
     widest(size) > room.width or measure(text(size: size, ..style, breakable), width: room.width).height > height
   ) { size *= 0.92 }
-  align(horizon, text(size: size, ..style, breakable))
+  block(height: height, width: 100%, align(horizon, text(size: size, ..style, breakable)))
 }))
 
 #let caption(word) = text(size: 7.5pt, tracking: 0.6pt, upper(word))

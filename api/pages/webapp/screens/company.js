@@ -13,6 +13,8 @@ import { heading, section } from "./parts.js";
 
 const INVITATION_DAYS = 7;
 
+let chosenHaulier; // outlives the redrawing that a sync causes
+
 const row = (name, detail, action) => h("li.item", h("span", h("b", name), detail && h("small", detail)), action);
 
 function phones({ me, device, items }) {
@@ -65,6 +67,8 @@ function mandates({ me, parties, hauliers, nameOf }) {
     { required: true },
     others.map(({ code, name }) => [code, name]),
   );
+  if (others.some(({ code }) => code === chosenHaulier)) choice.set(chosenHaulier);
+  choice.input.addEventListener("input", () => (chosenHaulier = choice.input.value));
   const withdraw = (haulier) =>
     h(
       "button.quiet.risky",
