@@ -138,7 +138,7 @@ def test_a_load_of_a_lot_that_the_phone_has_never_seen_waits_for_its_mandate(pho
     expect_states(page, "On hold")
     expect(page.locator(".event")).to_contain_text("give you a mandate")
     world.add([{"type": "mandate", "date": TODAY, "haulier": "haulier"}], "forester")
-    page.get_by_role("button", name="Send now").click()
+    sync(page)
     expect_states(page, "Recorded")
     assert world.batch("A")["left_m3"] == "80.000"
 
