@@ -7,6 +7,8 @@ import msgspec
 import qrcode
 import typst
 
+from cerna.ledger.reports.glyphs import spell_out_missing, spell_out_unusual
+
 TEMPLATES = Path(__file__).with_name("templates")
 PNG_PIXELS_PER_INCH = 300
 
@@ -27,12 +29,20 @@ def qr_svg(text: str) -> str:
 
 def typeset(template: str, data: object, file_format: Format = "pdf") -> bytes:
     """PDFs are tagged PDF/UA-1. Only Typst's own fonts are used, so every machine prints the same page."""
+    encoded = msgspec.json.encode(data).decode()
+    try:
+        return _compile(template, spell_out_missing(encoded), file_format)
+    except typst.TypstError:
+        return _compile(template, spell_out_unusual(encoded), file_format)
+
+
+def _compile(template: str, encoded: str, file_format: Format) -> bytes:
     output = typst.compile(
         str(TEMPLATES / f"{template}.typ"),
         format=file_format,
         ppi=PNG_PIXELS_PER_INCH,
         ignore_system_fonts=True,
-        sys_inputs={"data": msgspec.json.encode(data).decode()},
+        sys_inputs={"data": encoded},
         pdf_standards=["ua-1"] if file_format == "pdf" else [],
     )
     if not isinstance(output, bytes):

@@ -15,6 +15,10 @@ _USUAL_CERTIFICATE = re.compile(r"(FSC|PEFC|-(FM|COC|FM/COC)-).*[0-9]", re.IGNOR
 _EUDR_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
 
 
+def is_eudr_reference(stated: str) -> bool:
+    return bool(_EUDR_REFERENCE.fullmatch(stated))
+
+
 def paper_traits(working: Working, certificate: str | None, due_diligence: str | None, felled: str) -> set[str]:
     traits = set()
     if certificate:
@@ -24,7 +28,7 @@ def paper_traits(working: Working, certificate: str | None, due_diligence: str |
             working.findings.append(Finding("odd_certificate", "certificate", CERTIFIED in traits, certificate))
     if due_diligence and _NAMES_A_PAPER.search(due_diligence):
         eutr_will_do = felled < working.methodology.eudr_applies_from
-        if eutr_will_do or _EUDR_REFERENCE.fullmatch(due_diligence):
+        if eutr_will_do or is_eudr_reference(due_diligence):
             traits.add(DUE_DILIGENCE)
     return traits
 

@@ -1,0 +1,199 @@
+"""Certificates of a verification (§5.3.1, §5.3.3) and of a retirement."""
+
+from cerna.ledger.events.codes import grouped
+from cerna.ledger.events.types.verifications import CHECKLIST
+from cerna.ledger.log.canonical import to_base64
+from cerna.ledger.log.entry import read_entry
+from cerna.ledger.log.merkle import leaf_hash
+from cerna.ledger.log.statement import read_statement
+from cerna.ledger.problems import refusal
+from cerna.ledger.replay.ecosoc import THRESHOLDS
+from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.records import Party, Project, index_key
+from cerna.ledger.replay.registry import Movement, movement_key
+from cerna.ledger.replay.state import State
+from cerna.ledger.replay.verifications import Certificate
+from cerna.ledger.reports.documents import facts
+from cerna.ledger.reports.documents.document import Cell, Code, Document, Edition, Tone
+from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.views.registry import movement_ranges
+
+_TONES: dict[str, Tone] = {"conforming": "good", "conditional": "warning", "non_conforming": "bad"}
+
+
+def verification_at(state: State, entry: int) -> Certificate:
+    certificate = state.get(Certificate, index_key(entry))
+    if certificate is None:
+        raise refusal("not_found", f"Entry {entry} is not a verification.", "`cerna credits` lists them.", "entry")
+    return certificate
+
+
+def _details_then(snapshot: Snapshot, project: Project, size: int) -> facts.Details:
+    statements = [each for each in facts.own_statements(snapshot, project, size) if each.type == "project"]
+    return {name: value for statement in statements for name, value in statement.data.items()}
+
+
+def _signature(document: Document, snapshot: Snapshot, index: int) -> None:
+    leaf = snapshot.leaves_at([index])[index]
+    entry = read_entry(leaf)
+    document.fields(
+        {
+            "entry": f"#{index}, {document.day(entry.recorded)} {entry.recorded[11:16]} UTC",
+            "entry_hash": Code(to_base64(leaf_hash(leaf))),
+            "key": Code(read_statement(entry.signed.statement).key),
+            "signature": Code(entry.signature),
+        }
+    )
+    document.remark(document.say("certificate.signed"))
+
+
+def verification_certificate(edition: Edition, certificate: Certificate) -> Document:
+    """Figures, answers and the project's details are those of the log that the verifier examined."""
+    state, kind = edition.snapshot.state, certificate.kind
+    project = state.need(Project, certificate.project)
+    details = _details_then(edition.snapshot, project, certificate.log_size)
+    title, path = details.get("title") or details["name"], facts.project_path(state, project)
+    document = Document(edition, f"certificate.title_{kind}", "certificate.basis", title, path)
+    verifier = state.need(Party, certificate.accreditation.key).name
+    verdict = document.say(f"certificate.{certificate.result}", verifier=verifier, day=document.day(certificate.date))
+    document.notice(verdict, _TONES[certificate.result])
+    if project.changed_at > certificate.entry:
+        document.remark(document.say("certificate.since"))
+    balance = certificate.balance
+    document.highlights(
+        ("highlight.volume", document.number(facts.volume_m3(balance))),
+        ("highlight.net", document.number(balance.net_t, 3)),
+        ("highlight.estimated", document.number(balance.credits))
+        if kind == "validation"
+        else ("highlight.issued", document.number(certificate.issued)),
+    )
+    _summary(document, state, project, certificate)
+    _criteria(document, certificate)
+    _checklist(document, state.need(Party, project.promoter), details, certificate)
+    _credits(document, state, certificate)
+    _objections(document, certificate)
+    document.heading("certificate.signature", "6.")
+    _signature(document, edition.snapshot, certificate.entry)
+    return document
+
+
+def _summary(document: Document, state: State, project: Project, certificate: Certificate) -> None:
+    document.heading("certificate.summary", "1.")
+    document.fields(
+        {
+            "platform_code": monitoring_of(state, project).platform_code,
+            "ledger_code": Code(grouped(project.key)),
+            "verifier": facts.verifier_named(state, certificate),
+            "audit_kind": document.say(f"audit.{certificate.kind}"),
+            "verified_on": document.day(certificate.date),
+            "result": document.term("result", certificate.result),
+            "compliance": document.yes_no(certificate.result == "conforming"),
+            "remarks": certificate.summary,
+        }
+    )
+
+
+def _criteria(document: Document, certificate: Certificate) -> None:
+    document.heading("certificate.criteria", "2.")
+    document.fields(
+        {
+            "methodology": f"{facts.methodology_name(certificate.methodology)}; EN 15804+A2, EN 16449",
+            "calculation": facts.data_sources(document, certificate.balance),
+            "examined": document.say("certificate.examined", size=document.number(certificate.log_size)),
+            "findings": document.number(certificate.findings),
+        }
+    )
+
+
+def _checklist(document: Document, promoter: Party, details: facts.Details, certificate: Certificate) -> None:
+    balance, volume_m3 = certificate.balance, facts.volume_m3(certificate.balance)
+    declared = document.say("declared") if "additionality" in details.get("declarations", ()) else None
+    plan = document.say("attached") if "monitoring_plan" in details else None
+    totals = {"stored": balance.stored_t, "emissions": balance.emissions_t, "net": balance.net_t}
+    values: dict[str, Cell] = {
+        "name": document.subject,
+        "promoter": facts.named(document, promoter),
+        "location": facts.location(details),
+        "works": document.term("works", details.get("works")),
+        "use": document.term("use", details.get("use")),
+        "floor_area": facts.floor_area(document, details),
+        **dict.fromkeys(("legal_additionality", "financial_additionality"), declared),
+        **dict.fromkeys(("monitoring_plan", "risk_plan"), plan),
+        **{
+            item: document.number(1000 * total_t / volume_m3 if volume_m3 else None, 1, "kg CO₂ eq/m³")
+            for item, total_t in totals.items()
+        },
+        "volume": document.number(volume_m3, unit="m³"),
+        "uncertainty": document.percent(balance.uncertainty),
+        "credits": document.number(balance.credits),
+        **{code: document.say(f"ecosoc.{code}") for code in THRESHOLDS},
+    }
+    rows = [
+        (
+            facts.criterion_name(document, item) if item in THRESHOLDS else document.say(f"check.{item}"),
+            values.get(item, document.say("certificate.in_the_log") if item in certificate.answers else ""),
+            document.yes_no(certificate.answers[item]) if item in certificate.answers else document.say("not_claimed"),
+        )
+        for item in CHECKLIST
+    ]
+    failed = [place for place, item in enumerate(CHECKLIST) if not certificate.answers.get(item, True)]
+    document.heading("certificate.checklist", "3.")
+    document.table(document.columns(("field", 38), ("description", 46), ("compliance", 16)), rows, strong=failed)
+
+
+def _credits(document: Document, state: State, certificate: Certificate) -> None:
+    is_estimate, counts = certificate.kind == "validation", [("issued_now", certificate.issued)]
+    if settled := certificate.settlement:
+        counts += [("from_unsold", settled.unsold), ("from_pool", settled.pool), ("as_debt", settled.debt)]
+    document.heading("certificate.estimated" if is_estimate else "certificate.credits", "4.")
+    balances = {document.say("column.value"): certificate.balance}
+    facts.results_table(document, balances, certificate.methodology, *([] if is_estimate else counts))
+    document.remark(document.say("estimates_not_tradable" if is_estimate else "certificate.difference"))
+    if issue := state.get(Movement, movement_key(certificate.entry, "issue")):
+        facts.serials_table(document, movement_ranges(issue))
+
+
+def _objections(document: Document, certificate: Certificate) -> None:
+    document.heading("certificate.objections", "5.")
+    if not certificate.non_conformities:
+        document.paragraph(document.say("certificate.no_objections"))
+        return
+    rows = [(document.term("severity", each.severity), each.text) for each in certificate.non_conformities]
+    document.table(document.columns(("severity", 16), ("description", 84)), rows)
+    if plan := certificate.corrective_plan:
+        document.remark(document.say("certificate.plan_filed", day=document.day(plan.recorded_on), entry=plan.entry))
+    else:
+        document.remark(document.say("certificate.plan_due"))
+
+
+def retirement_certificate(edition: Edition, entry: int) -> Document:
+    state = edition.snapshot.state
+    movement = state.get(Movement, movement_key(entry, "retirement"))
+    if movement is None:
+        raise refusal("not_found", f"Entry {entry} is not a retirement.", "A serial's history names it.", "entry")
+    project, ranges = state.need(Project, movement.project), movement_ranges(movement)
+    monitoring, beneficiary = monitoring_of(state, project), movement.remarks["beneficiary"]
+    path = f"/registry/serials?serial={ranges[0]['first_serial']}"
+    document = Document(edition, "retirement.title", "retirement.basis", beneficiary, path)
+    credits = document.number(sum(each["credits"] for each in ranges))
+    document.highlights(("highlight.retired", credits), ("highlight.retired_on", document.day(movement.date)))
+    document.paragraph(document.say("retirement.statement"))
+    document.fields(
+        {
+            "beneficiary": beneficiary,
+            "purpose": movement.remarks.get("purpose"),
+            "retired_by": state.need(Party, movement.author).name,
+            "name": "\n".join(
+                filter(None, (project.details.get("title", project.name), facts.location(project.details)))
+            ),
+            "promoter": state.need(Party, project.promoter).name,
+            "platform_code": monitoring.platform_code,
+            "methodology": facts.methodology_name(project.methodology),
+            "monitored_until": document.day(monitoring.ends_on),
+        }
+    )
+    document.heading("retirement.serials")
+    facts.serials_table(document, ranges)
+    document.heading("retirement.signature")
+    _signature(document, edition.snapshot, entry)
+    return document
