@@ -124,14 +124,9 @@ class Document:
 
     def render(self) -> bytes:
         checkpoint = read_checkpoint(self.note)
-        keys = ("methodology", "not_stated", "legal_registry", "draft", "page", "source.title", "source.note")
-        source = {
-            "made_on": self.day(self.today),
-            "origin": Code(checkpoint.origin),
-            "size": self.number(checkpoint.size),
-            "root": Code(to_base64(checkpoint.root)),
-            "url": Code(self.url),
-        }
+        keys = ("methodology", "not_stated", "legal_registry", "draft", "page", "source.title")
+        source = {"root": Code(to_base64(checkpoint.root)), "url": Code(self.url)}
+        made_from = {"origin": checkpoint.origin, "size": self.number(checkpoint.size), "day": self.day(self.today)}
         data = {
             "language": self.language,
             "title": self.title,
@@ -143,7 +138,7 @@ class Document:
             "url": self.url,
             "qr": qr_svg(self.url),
             "words": {key: self.say(key) for key in (*keys, "source.check", "source.attachment")},
-            "footer": self.say("source.footer", origin=checkpoint.origin, size=source["size"], day=source["made_on"]),
+            "footer": self.say("source.footer", **made_from),
             "source": [(self.say(f"source.{key}"), value) for key, value in source.items()],
             "note": self.note,
             "note_bytes": list(self.note.encode()),

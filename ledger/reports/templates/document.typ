@@ -7,7 +7,7 @@
   bad: (rgb("#9c1c1c"), rgb("#fce8e4")),
 )
 // Tables up to this long stay on one page.
-#let most-rows-kept-together = 9
+#let most-rows-kept-together = 12
 
 #let mono(size: 0.82em, body) = text(font: "DejaVu Sans Mono", size: size, body)
 
@@ -36,7 +36,7 @@
 #set par(leading: 0.55em, spacing: 0.9em)
 #set page(
   paper: "a4",
-  margin: (x: 20mm, top: 21mm, bottom: 22mm),
+  margin: (x: 20mm, top: 18mm, bottom: 19mm),
   header: context if here().page() > 1 {
     set text(size: 8pt, fill: muted)
     grid(columns: (auto, 1fr), column-gutter: 6mm, align: (left, right), data.title, shortened(data.subject, 50))
@@ -58,7 +58,7 @@
 #show heading.where(level: 2): set block(above: 1.5em, below: 0.7em)
 #show heading.where(level: 3): set text(size: 10.5pt)
 #show heading.where(level: 3): set block(above: 1.3em, below: 0.6em)
-#set table(inset: (x: 5pt, y: 4.2pt), stroke: (_, _) => (bottom: 0.4pt + rule))
+#set table(inset: (x: 5pt, y: 3.9pt), stroke: (_, _) => (bottom: 0.4pt + rule))
 
 #let listing(part) = {
   set text(size: if part.header.len() > 5 { 8.3pt } else { 9.5pt })
@@ -100,7 +100,7 @@
 #pdf.attach("checkpoint.txt", bytes(data.note_bytes), mime-type: "text/plain", description: words.at("source.attachment"))
 
 #grid(
-  columns: (1fr, 31mm), column-gutter: 6mm, align: horizon,
+  columns: (1fr, 30mm), column-gutter: 6mm, align: horizon,
   {
     text(size: 8.5pt, fill: muted, tracking: 0.4pt, upper(words.methodology) + " · " + upper(data.basis))
     heading(level: 1, data.title)
@@ -122,12 +122,13 @@
   }
 }
 
-#block(above: 1.8em, width: 100%, stroke: 0.5pt + rule, inset: 9pt, breakable: data.note.len() > 2000, {
-  set text(size: 8.5pt)
-  show heading.where(level: 2): set text(size: 10.5pt)
+#block(above: 1.5em, width: 100%, stroke: 0.5pt + rule, inset: 8pt, breakable: data.note.len() > 2000, {
+  set text(size: 8.3pt)
+  set par(spacing: 0.75em)
+  show heading.where(level: 2): set text(size: 10pt)
   heading(level: 2, words.at("source.title"))
-  grid(columns: (40mm, 1fr), row-gutter: 5pt, ..data.source.map(((label, value)) => (label, shown(value))).flatten())
-  par(words.at("source.note"))
-  block(width: 100%, fill: wash, inset: 6pt, mono(size: 6.4pt, wrapped(data.note.trim())))
+  block(wrapped(data.footer + "."))
+  grid(columns: (36mm, 1fr), row-gutter: 4pt, ..data.source.map(((label, value)) => (label, shown(value))).flatten())
+  block(width: 100%, fill: wash, inset: 5pt, mono(size: 6.2pt, wrapped(data.note.trim())))
   par(text(fill: muted, words.at("source.check")))
 })
