@@ -75,6 +75,14 @@ TABLE = [
     ("GET", f"{V1}/registry/serials/{{serial}}", ANYONE, "{serial}"),
     ("GET", f"{V1}/registry/retirements/{{entry}}", ANYONE, "{retirement}"),
     ("GET", f"{V1}/registry/verifications/{{entry}}", ANYONE, "{verification}"),
+    ("GET", f"{V1}/registry/retirements/{{entry}}/certificate.pdf", ANYONE, "{retirement}"),
+    ("GET", f"{V1}/registry/verifications/{{entry}}/certificate.pdf", ANYONE, "{verification}"),
+    ("GET", f"{BATCH}/bis.pdf", ANYONE, "{batch}"),
+    ("GET", f"{PROJECT}/dossier.pdf", OWNER, "{project}"),
+    ("GET", f"{PROJECT}/ipp.pdf", ANYONE, "{project}"),
+    ("GET", f"{PROJECT}/ipp.pdf", OWNER, "{draft}"),
+    ("GET", f"{PROJECT}/reports", ANYONE, "{project}"),
+    ("GET", f"{PROJECT}/reports/{{version}}", ANYONE, "{project}", "1"),
     ("GET", f"{V1}/accounts/{{code}}", OWNER, "{owner}"),
 ]
 # To a party that may not see a lot, its name is simply unknown.
@@ -98,6 +106,7 @@ def _values(world, server):
     world.add(chain("G", drying={"gtin": "08412345678905"}, installation={"project": "DRAFT"}))
     world.make_eligible()
     verification, batch, project = world.verify(), world.batch("P"), world.project()["code"]
+    world.add([{"type": "public_report", "date": "2025-10-01", "project": "ESCOLA", "published": "report.pdf"}])
     retirement = {"type": "retirement", "date": "2025-10-01", "project": "ESCOLA", "credits": 1, "beneficiary": "Town"}
     return {
         "retirement": world.add([retirement])[0],

@@ -31,7 +31,7 @@ def public_report(edition: Edition, project: Project) -> Document:
     document.heading("section.declaration", "7.")
     document.declaration("ipp.declaration", state.need(Party, project.promoter).name)
     document.heading("ipp.validation", "8.")
-    document.fields({"technical_review": "", "official_publication": ""})
+    document.fields({"technical_review": "", "official_publication": "", "public_link": ""})
     document.remark(document.say("ipp.for_the_registry"))
     versions_url = f"{edition.base_url.rstrip('/')}/api/v1/projects/{project.key}/reports"
     document.remark(document.say("ipp.versions", count=len(monitoring_of(state, project).reports), url=versions_url))
