@@ -1,5 +1,6 @@
 """Runs the demo and says what to look at."""
 
+from cerna.cli.inviting import invite_party
 from cerna.cli.output import print_table, say
 from cerna.cli.registry_tables import totals_sentence
 from cerna.cli.serving import listen, serve_forever
@@ -10,7 +11,9 @@ from cerna.ledger.files import replacing
 from cerna.ledger.home import Home
 from cerna.ledger.log.checkpoint import VerifierKey
 from cerna.ledger.problems import refusal
+from cerna.ledger.replay.records import Key, Party
 from cerna.ledger.reports.labels import batch_url, render_labels
+from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.views.batches import batch_summary
 from cerna.ledger.views.projects import ProjectSummary, project_summary
 from cerna.ledger.views.registry import RegistryView, registry_view
@@ -32,6 +35,21 @@ def _print_outcome(projects: list[ProjectSummary], registry: RegistryView) -> No
         ),
     )
     say(totals_sentence(registry))
+
+
+def entry_links(home: Home, ledger: Ledger, port: int) -> dict[str, str]:
+    """An invitation for each party whose key is here. A browser holds one key a host name, so each gets a name."""
+    with ledger.read() as snapshot:
+        state, origin = snapshot.state, snapshot.settings.origin
+        known = [(state.get(Key, key.public), key) for key in home.all_keys()]
+        keys = {record.party: key for record, key in known if record and record.revoked_at is None}
+        parties = sorted(state.need_all(Party, list(keys)), key=lambda party: (party.roles, party.name))
+    invitations = [(party, invite_party(keys[party.key], origin, party.key)) for party in parties]
+    ledger.append([invitation.signed for _, invitation in invitations], [])
+    return {
+        f"{party.name} ({', '.join(party.roles)})": invitation.link(f"http://{party.key[:6].lower()}.localhost:{port}")
+        for party, invitation in invitations
+    }
 
 
 def run_demo(port: int, *, serve: bool) -> None:
@@ -63,6 +81,9 @@ def run_demo(port: int, *, serve: bool) -> None:
     say(f'         cerna credits "{PROJECTS[0]}"\n         cerna registry\n         cerna due')
     say(f"Open:    {batch_url(home.base_url, batches[0]['code'])}", "bold")
     if listener:
+        say("\nEnter the app as any of them. Each link works once, and your browser keeps each address apart:")
+        for name, link in entry_links(home, ledger, port).items():
+            print(f"  {name}\n    {link}")
         say("Serving. Ctrl+C stops it.")
         serve_forever(ledger, home.base_url, listener)
     else:

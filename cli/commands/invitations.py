@@ -16,25 +16,20 @@ def invite(
     server: Server = None,
     as_json: Json = False,
 ) -> None:
-    """Print a one-use link and QR that enrol a party's phone.
+    """Print a one-use link and QR that enrol a phone or browser.
 
     Whoever opens it first can sign for the party, so hand it over as you would a key.
     """
-    import base64
-    import datetime
-    import secrets
     from urllib.parse import urlsplit
 
     import qrcode
 
+    from cerna.cli.inviting import invite_party
     from cerna.cli.output import print_json, say
     from cerna.cli.session import connect
     from cerna.ledger.log.keys import SigningKey
-    from cerna.ledger.log.statement import sign_statement
     from cerna.ledger.problems import RefusedError
 
-    today, seed = datetime.datetime.now(datetime.UTC).date(), secrets.token_bytes(32)
-    until, public_key = str(today + datetime.timedelta(days=days)), SigningKey(seed).public
     with connect(server, inviter) as session:
         invited, about = session.party(name), session.about()
         try:
@@ -43,11 +38,9 @@ def invite(
             if inviter:
                 raise
             key = session.key_of(session.registry()["code"])
-        data = {"party": invited["code"], "public_key": public_key, "invitation_until": until}
-        session.submit([sign_statement(key, about["origin"], "key", str(today), data)], (), lambda _count: None)
-    # The seed is in the fragment, which a browser never sends.
-    secret = base64.urlsafe_b64encode(seed).decode().rstrip("=")
-    link = f"{about['base_url'].rstrip('/')}/app#/join/{invited['code']}/{secret}"
+        invitation = invite_party(key, about["origin"], invited["code"], days)
+        session.submit([invitation.signed], (), lambda _count: None)
+    link, until, public_key = invitation.link(about["base_url"]), invitation.until, SigningKey(invitation.seed).public
     if as_json:
         print_json({"party": invited["code"], "link": link, "until": until, "public_key": public_key})
         return
@@ -55,6 +48,6 @@ def invite(
     code.add_data(link)
     code.print_ascii(invert=True)
     print(link)
-    say(f"It enrols one phone for {invited['name']}, until {until}.")
+    say(f"It enrols one phone or browser for {invited['name']}, until {until}.")
     if urlsplit(link).scheme != "https":
         say("Phones need HTTPS: this address works only in a browser on the server itself. See docs/app.md.")

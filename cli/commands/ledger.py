@@ -16,6 +16,8 @@ def init(
     base_url: Annotated[str | None, typer.Option(metavar="URL", help="The address that labels point to.")] = None,
 ) -> None:
     """Make a ledger, with its key and its registry's, in $CERNA_HOME."""
+    import shlex
+
     from cerna.cli.output import say
     from cerna.ledger.home import Home
 
@@ -26,6 +28,7 @@ def init(
         say(f"Give verifiers this key: {snapshot.settings.ledger_key}")
     ledger.close()
     say("Next: cerna party add NAME --role mill")
+    say(f"Or, to go on in a browser: cerna party invite {shlex.quote(name)}, then cerna serve, and open the link.")
 
 
 @app.command()

@@ -83,7 +83,8 @@ TABLE = [
     ("GET", f"{PROJECT}/ipp.pdf", OWNER, "{draft}"),
     ("GET", f"{PROJECT}/reports", ANYONE, "{project}"),
     ("GET", f"{PROJECT}/reports/{{version}}", ANYONE, "{project}", "1"),
-    ("GET", f"{V1}/accounts/{{code}}", OWNER, "{owner}"),
+    *(("GET", f"{V1}/accounts/{{code}}{part}", OWNER, "{owner}") for part in ("", "/movements")),
+    ("GET", f"{PROJECT}/lineage", OWNER, "{project}"),
 ]
 # To a party that may not see a lot, its name is simply unknown.
 HIDING_STATUS = {f"{V1}/lookup/batch": 422}

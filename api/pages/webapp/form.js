@@ -36,7 +36,7 @@ export class EventForm {
     Object.assign(this, { company, type, first, remembered, initial, controls: {}, pending: Promise.resolve() });
     this.files = new Map(company.mending?.files.map((file) => [file.digest, file]));
     this.outlet = h("div");
-    this.controls.date = date("date", { required: true });
+    this.controls.date = date("date", { required: true, of: type });
     for (const [name, spec] of Object.entries(types[type].fields)) {
       const required = spec.required || needed.includes(name);
       if (name !== "private" && !omit.includes(name))

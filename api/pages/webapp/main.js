@@ -51,6 +51,7 @@ async function draw(navigated) {
   const screens = SCREENS.filter(allowed);
   const screen =
     screens.find((each) => each.path === path) ??
+    screens.find((each) => each.home?.(known.me.roles)) ??
     screens.find((each) => (known.device ? each.tab : each.path === "welcome"));
   if (drawing !== latestDrawing) return;
   drawFrame(known, screens, screen);

@@ -64,7 +64,7 @@ export const attempt = (outlet, act, options) => async (event) => {
   }
 };
 
-function findingText({ code, field, value, expected, message }) {
+export function findingText({ code, field, value, expected, message }) {
   const key = `findings.${code === "default_used" && expected ? `basis.${expected}` : `finding.${code}`}`;
   const local = (text) =>
     (has(`findings.trait.${text}`)

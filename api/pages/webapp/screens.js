@@ -1,5 +1,6 @@
 // Every screen: #/PATH/A/B shows what `show(company, A, B)` returns, to a party with one of `roles` (any, if absent).
 // `tab` is its dock icon (word `tab.PATH`), `under` the tab that it lights, and `live` redraws it when the data changes.
+// The app opens at the first screen whose `home(roles)` is true, or else at the first tab.
 import { DESK_SCREENS } from "./desk/screens.js";
 import { companyScreen, inviteScreen } from "./screens/company.js";
 import { correctScreen, evidenceScreen } from "./screens/correct.js";

@@ -125,7 +125,7 @@ export function companyScreen(company) {
 }
 
 // An invitation is of no use until the ledger has it, so it skips the outbox. Its seed is shown once and never kept.
-export function inviteScreen({ me, device }, party = me.code) {
+export function inviteScreen({ me, device, nameOf }, party = me.code) {
   const [outlet, result, label] = [
     h("div"),
     h("div.stack"),
@@ -168,5 +168,5 @@ export function inviteScreen({ me, device }, party = me.code) {
       h("button.wide.sign", t("invite.button")),
     ),
   );
-  return [heading(t("invite.title"), party === me.code && me.name), result];
+  return [heading(t("invite.title"), party === me.code ? me.name : nameOf(party)), result];
 }

@@ -11,8 +11,9 @@ const SENT_SHOWN = 30;
 
 const titleOf = (item) => (item.title ? t(item.title) : term("type", item.statements[0].statement.type));
 
-function factsOf({ statements, count = statements.length }, { nameOf }) {
+function factsOf({ statements, count = statements.length, subject }, { nameOf }) {
   const { date, data } = statements[0].statement;
+  if (subject) return `${day(date)} · ${subject}`;
   if (count > 1) return `${day(date)} · ${t("outbox.events", { count })}`;
   const volume = data.volume_m3 ?? data.input_m3 ?? (data.from && sum(data.from.map((draw) => draw.volume_m3)));
   const facts = [

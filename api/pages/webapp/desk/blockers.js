@@ -1,0 +1,40 @@
+// What stands between a project and its credits, each with the way to mend it.
+import { h } from "../dom.js";
+import { has, t } from "../words.js";
+import { action, english } from "./parts.js";
+import { sectionOf } from "./project-details.js";
+
+// Only the ledger's own sentence says which mill, entry or volume these are about.
+const SPECIFIC = ["no_evidence", "no_custody_certificate", "works_certificate_short", "lot_traced", "freed_volume"];
+
+function remedy({ code, field, message }, project, { me }) {
+  const [own, entry] = [project.promoter === me.name, message.match(/^Entry (\d+)/)?.[1]];
+  if (["bad_tax_id", "no_custody_certificate"].includes(code))
+    return me.roles.includes("registry") ? ["parties", "blocker.mend"] : [null, "blocker.ask_registry"];
+  if (code === "no_evidence" && own) return [`answer/${project.code}/${entry}`, "action.evidence"];
+  if (entry) return [`project/${project.code}/timber/${entry}`, "blocker.see"];
+  if (code === "nothing_counts")
+    return own && !project.details.installers?.length
+      ? [`details/${project.code}/site/installers`, "blocker.installers"]
+      : [`project/${project.code}/timber`, "blocker.see"];
+  if (!own) return [null, "blocker.ask_promoter"];
+  if (code === "no_estimate") return [`act/estimate/${project.code}`, "blocker.mend"];
+  if (code === "no_corrective_plan") return [`act/corrective_plan/${project.code}`, "blocker.mend"];
+  return sectionOf(field) ? [`details/${project.code}/${sectionOf(field)}/${field}`, "blocker.mend"] : [];
+}
+
+export function blockerList(blockers, project, company) {
+  const row = (blocker) => {
+    const [path, word] = remedy(blocker, project, company);
+    const known = has(`problem.${blocker.code}`);
+    const detail =
+      (!known || SPECIFIC.includes(blocker.code) || blocker.field === "buildings") &&
+      h("small", english(blocker.message));
+    return h(
+      "li.item",
+      h("span", known && t(`problem.${blocker.code}`), detail, word && !path && h("small", t(word))),
+      path && action(path, t(word), "secondary.small"),
+    );
+  };
+  return h("ul.plain.list.blockers", blockers.map(row));
+}

@@ -1,0 +1,64 @@
+// An event's fields, as people read them.
+import { h } from "../dom.js";
+import { grouped } from "../signing.js";
+import { types } from "../stock.js";
+import { day, fieldName, has, number, t, term } from "../words.js";
+
+export const choiceText = (name, value) => {
+  if (["confirmed", "failed"].includes(name)) return t(`check.${value}`);
+  return name === "process" && has(`footprint.process.${value}`)
+    ? t(`footprint.process.${value}`)
+    : term(name === "roles" ? "role" : name, value);
+};
+
+// `names` gives what people call a code or a digest.
+export function valueText(name, spec, value, names) {
+  const unit =
+    spec["x-unit"] && !["factor", "0 to 1", "units", "carbon_unit"].includes(spec["x-unit"])
+      ? `\u00a0${spec["x-unit"]}`
+      : "";
+  switch (spec.control) {
+    case "many": {
+      const items = value.map((item) => valueText(name, spec.items, item, names));
+      return items.length && (spec.items.control === "nested" || name === "declarations")
+        ? h(
+            "ul.values",
+            items.map((item) => h("li", item)),
+          )
+        : items.join(", ") || t("desk.none");
+    }
+    case "nested":
+      return Object.entries(spec.properties)
+        .filter(([key]) => key in value)
+        .map(([key, inner]) => (key === "entry" ? t("desk.entry", value) : valueText(key, inner, value[key], names)))
+        .join(" · ");
+    case "quantity":
+      return number(value) + unit;
+    case "whole":
+      return number(value);
+    case "flag":
+      return t(value ? "desk.yes" : "desk.no");
+    case "day":
+      return day(value);
+    case "choice":
+      return choiceText(name, value);
+    case "party":
+    case "project":
+    case "batch":
+      return names(value) || grouped(value);
+    case "file":
+      return names(value) || `${value.slice(0, 8)}…`;
+    default:
+      return value;
+  }
+}
+
+// Rows for `facts`, in the schema's order.
+export function fieldRows(type, data, names, keep = () => true) {
+  const stated = Object.entries(types[type].fields).filter(
+    ([name, spec]) => data[name] !== undefined && keep(name, spec),
+  );
+  return stated.map(([name, spec]) => [fieldName(name, type), valueText(name, spec, data[name], names)]);
+}
+
+export const isFile = (spec) => (spec.items ?? spec).control === "file";
