@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint format
+.PHONY: install demo test bench lint format
 
 install: .venv/installed
 
@@ -16,6 +16,10 @@ demo: install
 
 test: install
 	$(BIN)/python -m pytest -n auto
+
+bench: install
+	$(BIN)/python -m pip install --quiet --constraint .constraints.txt --editable ".[bench]"
+	$(BIN)/python -m tests.benchmarks.speed
 
 # mypy and the import check need the folders under their installed names.
 .linked:

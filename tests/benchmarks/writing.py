@@ -1,0 +1,67 @@
+"""Appends and imports, beside `eventsourcing`. Each round measures both, and the median round is reported."""
+
+import csv
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from tests.benchmarks.subjects import BULK_EVENTS, Baseline, Filled, seconds
+
+ROUNDS = 3
+WRITERS = 32
+CERNA = Path(sys.executable).with_name("cerna")
+
+
+def median_round(measure, folder):
+    """`measure` gives (ours, theirs)."""
+    rounds = [measure(folder / f"{measure.__name__}-{number}") for number in range(ROUNDS)]
+    return sorted(rounds, key=lambda rates: rates[0] / rates[1])[ROUNDS // 2]
+
+
+def concurrent_appends(folder):
+    filled = Filled(folder)
+    lists = filled.signed_for_writers(WRITERS, 200)
+
+    def write(statements):
+        for statement in statements:
+            filled.ledger.append([statement])
+
+    with ThreadPoolExecutor(WRITERS) as writers:
+        ours = sum(map(len, lists)) / seconds(lambda: list(writers.map(write, lists)))
+    events = list(filled.chains.events(3_000))
+    return ours, len(events) / seconds(Baseline(folder / "baseline.db").save_singly, events)
+
+
+def _bulk_saves(folder, events):
+    return len(events) / seconds(Baseline(folder / "baseline.db").save_in_bulk, events)
+
+
+def bulk_append(folder):
+    filled = Filled(folder)
+    events = list(filled.chains.events(BULK_EVENTS))
+    return len(events) / seconds(filled.append, events), _bulk_saves(folder, events)
+
+
+def sheet_import(folder):
+    """The whole command, which also starts Python, reads the sheet, and tries every row before it signs any."""
+    filled, lots, rows = Filled(folder), {}, []
+    events = [each for each in filled.chains.events(BULK_EVENTS) if each[1] not in ("correction", "project")]
+    for _, event_type, date, data, _ in events:
+        row = {name: value for name, value in data.items() if name not in ("batch", "to", "input_m3")}
+        row |= {"type": event_type, "date": date, "lot": lots.setdefault(data["batch"], data.get("lot"))}
+        rows.append(
+            row | {"from": " + ".join(f"{lots[one['batch']]}:{one['volume_m3']}" for one in data.get("from", ()))}
+        )
+    with (folder / "sheet.csv").open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+
+    def cerna(*arguments):
+        environment = os.environ | {"CERNA_HOME": str(folder)}
+        subprocess.run([CERNA, *arguments], env=environment, check=True, stdout=subprocess.DEVNULL)
+
+    cerna("party", "add", "All", *(f"--role={role}" for role in ("forester", "mill", "installer", "promoter")))
+    return len(rows) / seconds(cerna, "import", folder / "sheet.csv", "--as", "All"), _bulk_saves(folder, events)
