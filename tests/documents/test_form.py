@@ -80,7 +80,7 @@ def test_a_letter_and_a_mark_that_no_one_font_has_are_spelled_out(world, report)
     assert spell_out_missing("ñ Ωж שלום ก\u0e31") == "ñ Ωж שלום [U+0E01][U+0E31]"
 
 
-def test_five_hundred_installations_are_all_listed_and_add_up(world, report):
+def test_five_hundred_installations_are_all_listed_and_add_up(world, report, monkeypatch):
     declared, installed = bought("ALL", 1000)
     world.add([declared, *(installed | {"volume_m3": 2, "ref": f"R{place}"} for place in range(500))])
     pdf = report("dossier", "ESCOLA")
@@ -88,6 +88,16 @@ def test_five_hundred_installations_are_all_listed_and_add_up(world, report):
     pdf.says("Total 1,000.000 100.0 700.000", "Credits calculated: 567")
     assert pdf.text.count("Item Product Species") > 5  # the header is repeated on each page
     assert len(report("ipp", "ESCOLA").pages) <= 3
+    monkeypatch.setattr("cerna.ledger.reports.documents.lines.MAX_LINES_LISTED", 10)
+    report("dossier", "ESCOLA").says("and 490 more CLT Pinus radiata 980.000 98.0 686.000", "Total 1,000.000")
+
+
+def test_a_field_longer_than_a_page_runs_on_to_the_next(world, report):
+    world.do("all", "project", risks=" + ".join(f"legal:low:{'measure ' * 35}R{number}." for number in range(40)))
+    for kind in ("ipp", "dossier"):
+        pdf = report(kind, "ESCOLA")
+        pdf.says(*(f"R{number}." for number in range(40)))
+        assert pdf.stays_within(18)
 
 
 def test_each_phrase_takes_the_same_values_in_every_language():

@@ -1,5 +1,6 @@
 """Publishing the public report, and getting each version back."""
 
+import re
 from hashlib import sha256
 
 import httpx
@@ -61,3 +62,12 @@ def test_naming_a_private_file_in_a_report_does_not_publish_it(world, server):
     (listed,) = httpx.get(f"{server}/api/v1/projects/{project['code']}/reports").json()["items"]
     assert (listed["kept"], listed["name"], listed["sha256"]) == (False, None, None)
     assert httpx.get(server + listed["url"]).status_code == 404
+
+
+def test_the_portal_links_each_version_and_certificate(world, server):
+    world.credited()
+    world.do("all", "public_report", published="report.pdf")
+    world.do("all", "retirement", credits=1, beneficiary="Town")
+    page = httpx.get(f"{server}/registry/projects/{world.project()['code']}").text
+    links = re.findall(r'href="([^"]*(?:/reports/1|certificate.pdf[^"]*))"', page)
+    assert [httpx.get(server + link).content[:5] for link in links] == [b"repor", b"%PDF-", b"%PDF-"]

@@ -44,7 +44,7 @@ def test_a_visitor_goes_from_the_totals_to_a_project_its_report_and_a_credit(sch
     assert [each.split()[0] for each in page.locator("#credits h3").all_inner_texts()] == [
         *("Cancellation", "Retirement", "Transfer", "Issue")
     ]
-    report = page.locator("#reports").get_by_role("link", name="File 1").get_attribute("href")
+    report = page.locator("#reports").get_by_role("link", name="Version 1").get_attribute("href")
     assert httpx.get(server + report).text.startswith("report.txt")
     page.get_by_role("link", name=f"{school}-000001").first.click()
     assert "cannot be sold or used again" in page.locator("#credit").inner_text()

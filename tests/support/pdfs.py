@@ -4,6 +4,8 @@ import pypdf
 import pypdfium2
 import zxingcpp
 
+EDGE_PT = 15  # running heads and feet lie in the margins
+
 
 class Pdf:
     def __init__(self, path):
@@ -30,11 +32,11 @@ class Pdf:
         return found
 
     def stays_within(self, margin_mm):
-        """Whether every letter is at least that far from the left and right edges."""
+        """Whether every letter is at least that far from both sides, and on the paper."""
         margin_pt = margin_mm * 72 / 25.4
         for page in self.pages:
             letters = page.get_textpage()
-            for left, _, right, _ in map(letters.get_rect, range(letters.count_rects())):
-                if left < margin_pt or right > page.get_width() - margin_pt:
+            for left, bottom, right, top in map(letters.get_rect, range(letters.count_rects())):
+                if min(left, page.get_width() - right) < margin_pt or min(bottom, page.get_height() - top) < EDGE_PT:
                     return False
         return True

@@ -183,9 +183,8 @@ def retirement_certificate(edition: Edition, entry: int) -> Document:
             "beneficiary": beneficiary,
             "purpose": movement.remarks.get("purpose"),
             "retired_by": state.need(Party, movement.author).name,
-            "name": "\n".join(
-                filter(None, (project.details.get("title", project.name), facts.location(project.details)))
-            ),
+            "name": project.details.get("title", project.name),
+            "location": facts.location(project.details),
             "promoter": state.need(Party, project.promoter).name,
             "platform_code": monitoring.platform_code,
             "methodology": facts.methodology_name(project.methodology),

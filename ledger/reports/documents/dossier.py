@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 
 from cerna.ledger.carbon.methodology import ZERO, load_methodology
 from cerna.ledger.events.codes import grouped
@@ -18,10 +18,11 @@ from cerna.ledger.replay.registry import book_of
 from cerna.ledger.replay.verifications import Certificate
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Cell, Document, Edition
-from cerna.ledger.reports.documents.lines import Line, installed_lines, planned_lines
+from cerna.ledger.reports.documents.lines import Line, abridged, installed_lines, planned_lines
 from cerna.ledger.store.snapshot import Snapshot
 
 DIGEST_DIGITS_SHOWN = 16
+_TENTH = Decimal("0.1")  # measures are rounded down, so that none seems to reach a threshold that it misses
 
 
 def _registered_ex_ante(snapshot: Snapshot, project: Project, certificates: list[Certificate]) -> bool:
@@ -159,7 +160,7 @@ class _Dossier:
                 *(document.number(line.net_t, 3), document.say(f"source_of.{line.level}")),
                 document.number(100 * factors[f"uncertainty.{line.level}"].value),
             )
-            for line in self.counting
+            for line in abridged(document, self.counting)
         ]
         net_t = sum([line.net_t for line in self.counting], ZERO)
         totals = (document.number(total_m3, 3), document.number(100, 1), document.number(net_t, 3))
@@ -186,7 +187,10 @@ class _Dossier:
         if left_out := [line for line in self.lines if line.why_not]:
             document.table(
                 document.columns(("left_out", 30), (">volume", 12), ("reason", 58)),
-                [(line.name, document.number(line.volume_m3, 3), line.why_not) for line in left_out],
+                [
+                    (line.name, document.number(line.volume_m3, 3), line.why_not)
+                    for line in abridged(document, left_out)
+                ],
             )
         document.heading(f"dossier.table_{self.stage}", f"{number}2.", 3)
         if self.counting:
@@ -218,7 +222,7 @@ class _Dossier:
         rows = []
         for each in criteria:
             measures = [
-                document.say(f"measure.{name}", value=document.number(round(value, 1)))
+                document.say(f"measure.{name}", value=document.number(value.quantize(_TENTH, ROUND_DOWN)))
                 + f" (≥\xa0{THRESHOLDS[each.code][name]})"
                 for name, value in each.measures.items()
             ]

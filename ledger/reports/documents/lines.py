@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cerna.ledger.carbon.methodology import ZERO, load_methodology
 from cerna.ledger.replay.estimates import Bill, item_counts
@@ -13,6 +14,8 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.reports.documents.document import Document
 from cerna.ledger.views.installations import reasons_view
 from cerna.ledger.views.wording import reason_text
+
+MAX_LINES_LISTED = 2_000
 
 
 class Line(Struct, frozen=True):
@@ -68,4 +71,22 @@ def planned_lines(document: Document, state: State, project: Project) -> list[Li
             "" if item_counts(item, methodology) else document.say("dossier.ineligible_item"),
         )
         for place, item in enumerate(bill.items if bill else (), 1)
+    ]
+
+
+def abridged(document: Document, lines: list[Line]) -> list[Line]:
+    """Past the limit, lines of one level and reason are summed, so that the table still adds up."""
+    groups: dict[tuple[str | None, str], list[Line]] = {}
+    for line in lines[MAX_LINES_LISTED:]:
+        groups.setdefault((line.level, line.why_not), []).append(line)
+    return lines[:MAX_LINES_LISTED] + [
+        replace(
+            group[0],
+            name=document.say("and_more", count=document.number(len(group))),
+            products=[product for line in group for product in line.products],
+            species=[name for line in group for name in line.species],
+            volume_m3=sum([line.volume_m3 for line in group], ZERO),
+            net_t=sum([line.net_t for line in group], ZERO),
+        )
+        for group in groups.values()
     ]

@@ -6,16 +6,17 @@
   warning: (rgb("#6f4700"), rgb("#fcf3dc")),
   bad: (rgb("#9c1c1c"), rgb("#fce8e4")),
 )
-// Tables up to this long stay on one page.
-#let most-rows-kept-together = 12
+// A table or a row stays on one page unless it is longer than this: what cannot break would run off the page.
+#let (most-rows-kept-together, most-letters-kept-together) = (12, 900)
+#let letters(values) = values.map(value => if type(value) == str { value.len() } else { 0 }).sum(default: 0)
 
 #let mono(size: 0.82em, body) = text(font: "DejaVu Sans Mono", size: size, body)
 
 // Only a word wider than its column is broken, and with no character added, so that it can still be copied.
-#let wrapped(value) = if value.contains(regex("\S{11}")) {
+#let wrapped(value, whole: word => word) = if value.contains(regex("\S{11}")) {
   layout(room => {
     show regex("\S{11,}"): word => context {
-      if measure(word).width > room.width { word.text.clusters().map(box).join() } else { word }
+      if measure(word).width > room.width { word.text.clusters().map(box).join() } else { whole(word) }
     }
     value
   })
@@ -62,13 +63,13 @@
 
 #let listing(part) = {
   set text(size: if part.header.len() > 5 { 8.3pt } else { 9.5pt })
-  set table.cell(breakable: false)
   let bold = part.strong.map(place => calc.rem-euclid(place, part.rows.len()))
   let rows = part.rows.enumerate().map(((place, row)) => row.map(value => {
-    if place in bold { strong(shown(value)) } else { shown(value) }
+    let body = if place in bold { strong(shown(value)) } else { shown(value) }
+    table.cell(breakable: letters(row) > most-letters-kept-together, body)
   }))
-  let letters = part.rows.flatten().map(value => if type(value) == str { value.len() } else { 0 }).sum(default: 0)
-  block(breakable: rows.len() > most-rows-kept-together or letters > 900, table(
+  let is-long = rows.len() > most-rows-kept-together or letters(part.rows.flatten()) > most-letters-kept-together
+  block(breakable: is-long, table(
     columns: part.widths.map(width => width * 1fr),
     align: (column, row) => (if part.right.at(column) { right } else { left }) + (if row == 0 { bottom } else { top }),
     fill: (_, row) => if row == 0 { wash },
@@ -108,9 +109,12 @@
   },
   image(bytes(data.qr), format: "svg", width: 100%, alt: "QR: " + data.url),
 )
-#block(above: 2mm, width: 100%, stroke: (top: 1.4pt + green), inset: (top: 6pt), text(size: 9pt, words.legal_registry))
+#block(above: 3mm, width: 100%, stroke: (top: 1.4pt + green), inset: (top: 6pt), text(size: 9pt, words.legal_registry))
 
-#for part in data.blocks {
+// The last section stays with the checkpoint, which would otherwise often have a page to itself.
+#let closing = data.blocks.enumerate().filter(((_, part)) => part.kind == "heading").last().first()
+#for (place, part) in data.blocks.enumerate() {
+  set block(sticky: true) if place > closing
   if part.kind == "heading" {
     heading(level: part.level, if part.label == "" { part.text } else { part.label + " " + part.text })
   } else if part.kind == "paragraph" {
@@ -129,6 +133,6 @@
   heading(level: 2, words.at("source.title"))
   block(wrapped(data.footer + "."))
   grid(columns: (36mm, 1fr), row-gutter: 4pt, ..data.source.map(((label, value)) => (label, shown(value))).flatten())
-  block(width: 100%, fill: wash, inset: 5pt, mono(size: 6.2pt, wrapped(data.note.trim())))
+  block(width: 100%, fill: wash, inset: 5pt, mono(size: 6.6pt, wrapped(data.note.trim(), whole: box)))
   par(text(fill: muted, words.at("source.check")))
 })
