@@ -7,12 +7,12 @@ import re
 import tempfile
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import IO, Any
+from typing import IO
 
 from cerna.ledger.problems import refusal
+from cerna.ledger.reports.xlsx_text import write_text
 
 MAX_XLSX_ROWS = 1_048_576  # Excel's own limit, with the header
-MAX_CELL_CHARACTERS = 32_767  # likewise
 
 Cell = str | Decimal | int | datetime.date | None
 
@@ -50,15 +50,6 @@ def write_csv(file: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[C
         text.detach()
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if len(text) > MAX_CELL_CHARACTERS:
-        text = text[: MAX_CELL_CHARACTERS - 1] + "…"
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would copy this into the file as XML
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
-    else:
-        sheet.write_string(row, column, text, style)
-
-
 def write_xlsx(file: IO[bytes], title: str, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     import xlsxwriter
 
@@ -80,7 +71,7 @@ def write_xlsx(file: IO[bytes], title: str, headers: Sequence[str], rows: Iterab
                     continue
                 widths[column] = max(widths[column], len(str(cell)))
                 if isinstance(cell, str):
-                    _write_text(sheet, row, column, cell, text)
+                    write_text(sheet, row, column, cell, text)
                 elif isinstance(cell, datetime.date):
                     sheet.write_datetime(row, column, cell, day)
                 else:

@@ -9,6 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from cerna.ledger.language.words import catalogue
 from cerna.ledger.reports.workbook.expressions import Expression
+from cerna.ledger.reports.xlsx_text import write_text
 from cerna.ledger.views.wording import field_name
 
 _FIRST_ROW = 3  # under the title, its note and the headings
@@ -63,11 +64,8 @@ class Sheet:
             self.worksheet.write_formula(row, column, formula, look, value or ("" if value == "" else 0))
         elif value is None:
             self.worksheet.write_blank(row, column, None, look)
-        elif isinstance(value, str) and value.startswith("<r>"):
-            # XlsxWriter would take it for ready-made XML. Split into runs, it is escaped like any other text.
-            self.worksheet.write_rich_string(row, column, value[0], value[1], value[2:], look)
         elif isinstance(value, str):
-            self.worksheet.write_string(row, column, value, look)
+            write_text(self.worksheet, row, column, value, look)
         else:
             self.worksheet.write_number(row, column, value, look)
         return Expression(f"{self.prefix}{xl_col_to_name(column)}{row + 1}", value)
