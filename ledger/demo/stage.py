@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from cerna.ledger.drafting.attachments import FileReader
 from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.drafting.rows import Options, Row
 from cerna.ledger.drafting.signing import sign_plan
@@ -11,6 +12,8 @@ from cerna.ledger.home import Home
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.replay.records import Key
+from cerna.ledger.reports.documents.document import Edition
+from cerna.ledger.reports.documents.public_report import public_report
 from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.views.checklist import checklist_view
 from cerna.ledger.views.search import find_party, find_project
@@ -46,8 +49,15 @@ class Stage:
         answers = {"result": "conforming", "confirmed": "all"} | ({"acknowledged": seen} if seen else {})
         return self.log(verifier, "verification", date, project=project, **answers, **cells)
 
-    def submit(self, author: str, rows: Sequence[Row]) -> list[int]:
-        rows, files, _ = prepare_rows(rows, _made_up_file)
+    def publish_report(self, promoter: str, project: str, date: str) -> int:
+        with self.ledger.read() as snapshot:
+            edition = Edition(snapshot, self.home.base_url, "gl", date)
+            report = Attachment("ipp.pdf", public_report(edition, find_project(snapshot.state, project, None)).render())
+        row = Row(None, {"type": "public_report", "date": date, "project": project, "published": report.name})
+        return self.submit(promoter, [row], lambda _name: report)[-1]
+
+    def submit(self, author: str, rows: Sequence[Row], read_file: FileReader = _made_up_file) -> list[int]:
+        rows, files, _ = prepare_rows(rows, read_file)
         with self.ledger.read() as snapshot:
             state = snapshot.state
             keys: dict[str, SigningKey] = {

@@ -60,7 +60,7 @@ def _credit_school(stage: Stage) -> None:
     stage.log(PROMOTER, "co_benefits", "2025-09-01", project=SCHOOL, **lighter)
     stage.pass_verification(VERIFIER, SCHOOL, "2025-09-22", summary="The figures agree with the delivery notes.")
     stage.log(REGISTRY, "registration", "2025-10-01", project=SCHOOL, platform_code="DEMO-2025-0001")
-    stage.log(PROMOTER, "public_report", "2025-10-06", project=SCHOOL, published="public-report.txt")
+    stage.publish_report(PROMOTER, SCHOOL, "2025-10-06")
     stage.log(PROMOTER, "transfer", "2025-10-14", project=SCHOOL, credits="25", to=BUYER)
     use = {"beneficiary": BUYER, "purpose": "Its delivery vans in 2025"}
     stage.log(BUYER, "retirement", "2026-01-12", project=SCHOOL, credits="10", **use)
@@ -75,7 +75,7 @@ def _build_homes(stage: Stage) -> None:
         stage.submit(SAWMILL if row.cells["type"] == "delivery" else INSTALLER, [row])
     stage.log(PROMOTER, "project", "2025-11-03", project=HOMES, works_certificate="works.txt", certified_m3="85.5")
     stage.pass_verification(VERIFIER, HOMES, "2025-11-24")
-    stage.log(PROMOTER, "public_report", "2025-12-09", project=HOMES, published="public-report.txt")
+    stage.publish_report(PROMOTER, HOMES, "2025-12-09")
 
 
 def _plan_library(stage: Stage) -> None:
@@ -89,4 +89,4 @@ def _plan_library(stage: Stage) -> None:
     stage.log(PROMOTER, "estimate", "2026-01-19", project=LIBRARY, items=" + ".join(items))
     stage.pass_verification(VERIFIER, LIBRARY, "2026-02-02")
     stage.log(REGISTRY, "registration", "2026-02-16", project=LIBRARY, platform_code="DEMO-2026-0002")
-    stage.log(PROMOTER, "public_report", "2026-02-25", project=LIBRARY, published="public-report.txt")
+    stage.publish_report(PROMOTER, LIBRARY, "2026-02-25")
