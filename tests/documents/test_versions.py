@@ -6,7 +6,9 @@ from hashlib import sha256
 import httpx
 import pytest
 
+from cerna.ledger.demo.stage import REGISTRY
 from tests.support.pdfs import Pdf
+from tests.support.world import refused
 
 
 @pytest.mark.parametrize("remote", [False, True])
@@ -71,3 +73,18 @@ def test_the_portal_links_each_version_and_certificate(world, server):
     page = httpx.get(f"{server}/registry/projects/{world.project()['code']}").text
     links = re.findall(r'href="([^"]*(?:/reports/1|certificate.pdf[^"]*))"', page)
     assert [httpx.get(server + link).content[:5] for link in links] == [b"repor", b"%PDF-", b"%PDF-"]
+
+
+def test_only_the_registry_can_erase_a_version_and_it_stays_listed(world, cerna):
+    world.do("all", "project")
+    erasure = {"type": "erasure", "date": world.today, "reason": "It names a person"}
+    erasure["entry"] = world.do("all", "public_report", published="report.pdf")
+    erasure["digests"] = cerna.json("report", "versions", "ESCOLA")[0]["digest"]
+    with refused("report_kept"):
+        world.add([erasure])
+    assert cerna.json("report", "versions", "ESCOLA")[0]["kept"]
+    world.add([erasure], REGISTRY)
+    assert [(each["entry"], each["kept"]) for each in cerna.json("report", "versions", "ESCOLA")] == [
+        (erasure["entry"], False)
+    ]
+    assert world.audit().ok

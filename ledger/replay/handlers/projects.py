@@ -17,6 +17,7 @@ from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.eligibility import ex_ante_blockers
 from cerna.ledger.replay.estimates import Bill
+from cerna.ledger.replay.kept_reports import keep_report
 from cerna.ledger.replay.lookups import named_party, named_project
 from cerna.ledger.replay.monitoring import Filed, monitoring_of, registered, require_in_order
 from cerna.ledger.replay.names import add_name, codes_named, drop_name
@@ -137,6 +138,7 @@ def public_report(act: Act, event: PublicReport) -> None:
         raise refusal("too_many_events", message, "No more can be added.", "published")
     reports = (*monitoring.reports, Filed(act.index, act.recorded[:10], event.published))
     act.state.put(replace(monitoring, reports=reports, report_due=None))
+    keep_report(act, event.published)
     act.state.put(linked_project(act, project))
 
 

@@ -7,6 +7,7 @@ from cerna.ledger.log.checkpoint import CheckpointError, VerifierKey
 from cerna.ledger.log.handover import Handover
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles
+from cerna.ledger.replay.kept_reports import require_erasable
 from cerna.ledger.replay.records import SETTINGS_KEY, Settings
 from cerna.ledger.replay.state import Record, State
 
@@ -57,5 +58,6 @@ def erasure(act: Act, event: Erasure) -> None:
     for digest in event.digests:
         if earlier := act.state.get(Erased, digest):
             raise refusal("already_erased", f"Entry {earlier.entry} erased {digest[:12]}….", "Leave it out.", "digests")
+        require_erasable(act, digest)
         act.state.put(Erased(digest, act.index))
     act.erased = event.digests
