@@ -28,7 +28,7 @@ def read_attachment(
         stored = snapshot.attachment(digest)
     if stored is None:
         raise refusal("not_found", "No attachment has that digest.", "It may have been erased.", "digest")
-    if not stored.field.startswith("published") and not (caller and (oversees(caller) or caller.key == stored.party)):
+    if not stored.is_published and not (caller and (oversees(caller) or caller.key == stored.party)):
         raise forbidden("its author, a verifier or the registry")
     file = stored.attachment
     photo = next((kind for magic, kind in _PHOTO_TYPES.items() if file.content.startswith(magic)), None)

@@ -87,7 +87,7 @@ class Scope:
         stored, party = self.snapshot.attachment(digest), self.reader.party
         if stored is None:
             return None
-        if stored.field.startswith("published") or self.reader.sees_all or (party and party.key == stored.party):
+        if stored.is_published or self.reader.sees_all or (party and party.key == stored.party):
             return stored.attachment
         raise WithheldError
 

@@ -32,7 +32,7 @@ class ReportVersion(TypedDict):
 def _public_file(snapshot: Snapshot, digest: str) -> Attachment | None:
     """Naming a private file's digest in a report does not publish that file."""
     stored = snapshot.attachment(digest)
-    return stored.attachment if stored and stored.field.startswith("published") else None
+    return stored.attachment if stored and stored.is_published else None
 
 
 def report_versions(

@@ -28,6 +28,11 @@ class StoredAttachment(Struct, frozen=True):
     entry: int
     field: str
 
+    @property
+    def is_published(self) -> bool:
+        """By the field that it was sent in: naming its digest in another publishes nothing."""
+        return self.field.startswith("published")
+
 
 class Snapshot:
     def __init__(self, connection: Connection, state: State | None = None) -> None:

@@ -147,7 +147,7 @@ class Story:
     def _published(self, digest: str) -> Attachment | None:
         """Naming a digest does not publish it: the file must have been sent as a published one."""
         stored = self._snapshot.attachment(digest)
-        is_sound = stored and stored.field.startswith("published") and stored.attachment.digest == digest
+        is_sound = stored and stored.is_published and stored.attachment.digest == digest
         return stored.attachment if stored and is_sound else None
 
     def outline(self, event: EventView) -> Outline | None:
