@@ -21,7 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        print(f"{error.filename or 'Error'}: {error.strerror or error}. Check the path and the disk.", file=sys.stderr)
+        denied = isinstance(error, PermissionError)  # as Windows says of a workbook that Excel has open
+        remedy = "Close it if it is open, or check its permissions." if denied else "Check the path and the disk."
+        print(f"{error.filename or 'Error'}: {error.strerror or error}. {remedy}", file=sys.stderr)
         raise SystemExit(1) from None
     except Exception as error:
         from cerna.ledger.problems import RefusedError
