@@ -12,7 +12,7 @@ from cerna.ledger.drafting.attachments import FileReader
 from cerna.ledger.drafting.rows import Draft, Options, Plan, Row
 from cerna.ledger.drafting.signing import at_sheet_rows, sign_plan
 from cerna.ledger.events.codes import grouped
-from cerna.ledger.formats.preparation import prepare_rows
+from cerna.ledger.formats.preparation import prepare_rows, refusing_with
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.views.receipts import ReceiptView
 
@@ -23,16 +23,9 @@ def write_rows(
     session: Session, rows: Sequence[Row], read_file: FileReader, options: Options, *, dry_run: bool = False
 ) -> tuple[Plan, list[ReceiptView]]:
     """Appends every new row or none."""
-    rows, files, unreadable = prepare_rows(rows, read_file, warn)
-    if unreadable and not rows:
-        raise RefusedError(unreadable)
-    try:
-        with progress_bar("Checking", len(rows)) as advance:
-            plan = session.plan(rows, options, advance)
-    except RefusedError as error:
-        raise RefusedError(sorted(unreadable + error.problems, key=lambda problem: problem.row or 0)) from None
-    if unreadable:
-        raise RefusedError(unreadable)
+    prepared, files, unreadable = prepare_rows(rows, read_file, warn)
+    with refusing_with(unreadable, rows), progress_bar("Checking", len(prepared)) as advance:
+        plan = session.plan(prepared, options, advance)
     for warning in plan.warnings:
         warn(warning)
     if dry_run or not plan.drafts:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cerna.cli.app import Json, app
+from cerna.cli.sheet_options import DateOrder, DecimalMark, Encoding, Ignore, MappingName, Worksheet, how_to_read
 
 _LABELS = {
     "volume_m3": "Volume under bark, m³",
@@ -36,14 +37,21 @@ def inspect(
     species_map: Annotated[
         list[str] | None, typer.Option(metavar="GROUP=SPECIES", help="Name a species group; repeatable.")
     ] = None,
+    decimal: DecimalMark = None,
+    dates: DateOrder = None,
+    encoding: Encoding = None,
+    worksheet: Worksheet = None,
+    ignore: Ignore = None,
+    mapping: MappingName = None,
     as_json: Json = False,
 ) -> None:
-    """Show what is read from a machine file, plot, EPD or sheet."""
+    """Show what is read from a sheet, machine file, plot or EPD."""
     from cerna.cli.output import print_json, print_table, say
     from cerna.ledger.formats.inspection import inspect_file
 
     cells = {"crs": crs, "site": " + ".join(site or ()), "species_map": " + ".join(species_map or ())}
-    reading = inspect_file(file, {name: text for name, text in cells.items() if text})
+    how = how_to_read(mapping, ignore, decimal=decimal, dates=dates, encoding=encoding, worksheet=worksheet)
+    reading = inspect_file(file, {name: text for name, text in cells.items() if text}, mapping=how)
     if as_json:
         print_json({**reading.summary, "questions": reading.questions})
         return

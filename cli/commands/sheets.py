@@ -39,12 +39,12 @@ def calc(
     mapping: MappingName = None,
     as_json: Json = False,
 ) -> None:
-    """Work out a sheet's emissions and credits, with no ledger or keys."""
+    """Work out a sheet's emissions and credits, with no ledger."""
     from cerna.cli.output import print_json, print_table, progress_bar, say, warn
     from cerna.cli.tables import print_installations, print_projects
     from cerna.ledger.drafting.attachments import files_beside
     from cerna.ledger.drafting.calc import calculate_rows
-    from cerna.ledger.formats.preparation import prepare_rows
+    from cerna.ledger.formats.preparation import prepare_rows, refusing_with
     from cerna.ledger.formats.sheets.reader import open_sheet
 
     how = how_to_read(mapping, ignore, decimal=decimal, dates=dates, encoding=encoding, worksheet=worksheet)
@@ -53,7 +53,7 @@ def calc(
         for remark in read.notes:
             warn(remark)
         rows, _, unreadable = prepare_rows(read.rows, files_beside(sheet), warn)
-        with read.checking(unreadable), progress_bar("Calculating", len(rows)) as advance:
+        with read.checking(), refusing_with(unreadable, read.rows), progress_bar("Calculating", len(rows)) as advance:
             result, notes = calculate_rows(rows, advance)
     if as_json:
         print_json({**result, "rows": notes} if findings else result)
@@ -150,7 +150,7 @@ def template(
     language: Annotated[Literal["gl", "es", "en"], typer.Option(help="The language of its headers and lists.")] = "en",
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
-    """Write a workbook to fill in, with drop-downs and an example."""
+    """Write a workbook to fill in, with an example."""
     from cerna.cli.output import say
     from cerna.ledger.files import replacing
     from cerna.ledger.formats.sheets.template import template_workbook

@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.methodology import CURRENT_VERSION
 from cerna.ledger.drafting.planner import Planner
-from cerna.ledger.drafting.rows import Options, Row
+from cerna.ledger.drafting.rows import Options, Plan, Row
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.events.model import ROLES
@@ -52,21 +52,26 @@ class _EmptyLog:
         return {}
 
 
-def _refuse_ledger_rows(rows: Sequence[Row]) -> None:
+def _plan(planner: Planner, rows: Sequence[Row], progress: Callable[[int], None] | None) -> Plan:
     timber = {name for name, event in event_types().items() if issubclass(event, TimberEvent)}
     of_ledger = event_types().keys() - timber - {"project", "mandate"}
-    if problems := [
+    problems = [
         Problem("needs_ledger", f"A {row.cells['type']} needs a ledger.", "Use `cerna import`.", "type", row.number)
         for row in rows
         if row.cells.get("type", "").lower() in of_ledger
-    ]:
+    ]
+    try:
+        plan = planner.plan([row for row in rows if row.cells.get("type", "").lower() not in of_ledger], progress)
+    except RefusedError as error:
+        problems += error.problems
+    if problems:
         raise RefusedError(problems)
+    return plan
 
 
 def calculate_rows(
     rows: Sequence[Row], progress: Callable[[int], None] | None = None
 ) -> tuple[Calculation, list[RowNotes]]:
-    _refuse_ledger_rows(rows)
     log, sheet = _EmptyLog(), Party(new_code(), "The sheet", ROLES, {})
     state = log.state
     state.put(Settings(SETTINGS_KEY, "", "", CURRENT_VERSION))
@@ -79,7 +84,7 @@ def calculate_rows(
             add_name(state, "party", name, party.key)
     state.accept()
 
-    plan = Planner(log, sheet, _END_OF_TIME, Options(confirm_repeats=True), custody=False).plan(rows, progress)
+    plan = _plan(Planner(log, sheet, _END_OF_TIME, Options(confirm_repeats=True), custody=False), rows, progress)
     steps = [(draft, step_at(state, index)) for index, draft in enumerate(plan.drafts) if draft.lot]
     projects = sorted(state.scan(Project), key=lambda project: project.entries[0])
     calculation: Calculation = {

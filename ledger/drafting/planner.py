@@ -95,6 +95,7 @@ class Planner:
 
     def _refuse(self, row: int | None, cells: dict[str, str], error: RefusedError) -> None:
         lots = {folded(cells.get("lot", "")), *(folded(lot) for lot, _ in split_sources(cells.get("from", "")))} - {""}
+        lots |= {lot.rsplit("-", 2)[0] for lot in lots}  # a harvest's lot for each species, as L7-Pinus-radiata
         follows = bool(self._problems) and not lots.isdisjoint(self._spoilt_lots)
         self._problems += [
             problem

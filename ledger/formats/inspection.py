@@ -4,6 +4,7 @@ from pathlib import Path
 
 from cerna.ledger.formats.sheets.cells import MAX_SHEET_BYTES
 from cerna.ledger.formats.sheets.grid import is_workbook
+from cerna.ledger.formats.sheets.mapping import Mapping
 from cerna.ledger.formats.sheets.summary import describe_sheet
 from cerna.ledger.formats.trade.epds import is_epd_json, read_epd
 from cerna.ledger.formats.trade.machines import read_machine_files
@@ -15,13 +16,15 @@ from cerna.ledger.problems import RefusedError
 _WHAT_IS_READ = "Give a StanForD 2010 .hpr, .fpr or .mom, plots as GeoJSON or KML, an ILCD+EPD data set, or a sheet."
 
 
-def inspect_file(path: Path, cells: dict[str, str], upload_name: str | None = None) -> Reading:
-    """`cells` settle what the file leaves open, as they would in a row."""
+def inspect_file(
+    path: Path, cells: dict[str, str], upload_name: str | None = None, mapping: Mapping | None = None
+) -> Reading:
+    """`cells` settle what the file leaves open, as they would in a row; `mapping` does so for a sheet."""
     source = on_disk(path, upload_name)
     if not source.size_bytes:
         raise source.refusal("it is empty.", "Copy it again.")
     if source.head().startswith(b"PK") and source.size_bytes <= MAX_SHEET_BYTES and is_workbook(path.read_bytes()):
-        return _sheet(path, source)
+        return _sheet(path, source, mapping)
     with unpacked(source) as members:
         kinds = {kind_of(member): member for member in members}
         if "machine" in kinds:
@@ -41,11 +44,11 @@ def inspect_file(path: Path, cells: dict[str, str], upload_name: str | None = No
         raise source.refusal("a PDF can be evidence, but its figures are not read.", _WHAT_IS_READ)
     if members != [source]:
         raise source.refusal("the zip holds nothing that is read.", _WHAT_IS_READ)
-    return _sheet(path, source)
+    return _sheet(path, source, mapping)
 
 
-def _sheet(path: Path, source: Source) -> Reading:
+def _sheet(path: Path, source: Source, mapping: Mapping | None) -> Reading:
     try:
-        return Reading(describe_sheet(path))
+        return Reading(describe_sheet(path, mapping))
     except RefusedError as error:
         raise error.at(file=source.name) from None

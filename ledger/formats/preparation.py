@@ -1,6 +1,7 @@
 """All that happens to rows on the user's machine before they are drafted."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from cerna.ledger.drafting.attachments import FileReader, LocalFiles, detach
@@ -12,6 +13,8 @@ from cerna.ledger.problems import Problem, RefusedError, refusal
 
 _READ = frozenset({*READER_COLUMNS, "plots", "published_plots"})
 _PLOT_COLUMNS = {"plots": "cadastral_reference", "published_plots": "published_cadastral_reference"}
+_FIGURE_COLUMNS = frozenset({"machine_files", "epd"})
+_NEVER_IN_FILES = ("lot", "lubricant_kg", "product", "supplier", "supplier_tax_id", "supplier_lot")
 _GOES_WITH = {
     "species_map": ("machine_files",),
     "site": ("machine_files",),
@@ -27,6 +30,7 @@ class _Expansion:
     def __init__(self, read_file: FileReader, notify: Callable[[str], None]) -> None:
         self._read_file, self._notify = read_file, notify
         self._made: dict[str, Attachment] = {}
+        self.problems: list[Problem] = []
 
     def read_file(self, name: str) -> Attachment:
         return self._made.get(name) or self._read_file(name)
@@ -77,21 +81,34 @@ class _Expansion:
             return read_epd(self._source(cells["epd"]), cells, self._locate)
         return read_machine_files([self._source(name.strip()) for name in cells["machine_files"].split(" + ")], cells)
 
+    @contextmanager
+    def _noting(self, row: Row) -> Iterator[None]:
+        try:
+            yield
+        except RefusedError as error:
+            self.problems += error.at(row=row.number).problems
+
     def rows_of(self, row: Row) -> list[Row]:
+        """What cannot be read is left out and added to `problems`, so that the rest of the row can still be tried."""
         cells = dict(row.cells)
         for column in sorted(cells.keys() & READER_COLUMNS.keys()):
-            if column not in reader_columns_of(cells.get("type", "").lower()):
-                raise refusal("unknown_field", "This type of event does not take it.", "Leave it empty.", column)
-            if cells.keys().isdisjoint(needed := _GOES_WITH.get(column, (column,))):
-                raise refusal("missing", f"It goes with {' or '.join(needed)}.", "Give that too.", column)
+            with self._noting(row):
+                if column not in reader_columns_of(cells.get("type", "").lower()):
+                    del cells[column]
+                    raise refusal("unknown_field", "This type of event does not take it.", "Leave it empty.", column)
+                if row.cells.keys().isdisjoint(needed := _GOES_WITH.get(column, (column,))):
+                    raise refusal("missing", f"It goes with {' or '.join(needed)}.", "Give that too.", column)
         for column, reference in _PLOT_COLUMNS.items():
             if column in cells or reference in cells:
-                cells[column] = self._plots(row, column)
+                cells.pop(column, None)
+                with self._noting(row):
+                    cells[column] = self._plots(row, column)
         expanded = [cells]
-        for column in cells.keys() & {"machine_files", "epd"}:
-            reading, names = self._take(row, column, lambda: self._figures(cells))
-            evidence = " + ".join(filter(None, (cells.get("evidence"), *names)))
-            expanded = [each | {"evidence": evidence} for each in reading.rows]
+        for column in cells.keys() & _FIGURE_COLUMNS:
+            with self._noting(row):
+                reading, names = self._take(row, column, lambda: self._figures(cells))
+                evidence = " + ".join(filter(None, (cells.get("evidence"), *names)))
+                expanded = [each | {"evidence": evidence} for each in reading.rows]
         return [Row(row.number, {name: each[name] for name in each if name not in READER_COLUMNS}) for each in expanded]
 
 
@@ -101,13 +118,33 @@ def prepare_rows(
     """Rows with hashes in place of files, the attachments behind those hashes, and any problems with the files.
 
     A harvest of several species becomes several rows with one number. `notify` is told what the readers assumed.
+    If there are problems, the rows only serve to find further ones, under `refusing_with`.
     """
-    expansion, expanded, problems = _Expansion(read_file, notify), [], []
+    expansion, expanded = _Expansion(read_file, notify), []
     for row in rows:
-        try:
-            expanded += [row] if _READ.isdisjoint(row.cells) else expansion.rows_of(row)
-        except RefusedError as error:
-            problems += error.at(row=row.number).problems
+        expanded += [row] if _READ.isdisjoint(row.cells) else expansion.rows_of(row)
+    detached, files, problems = detach(expanded, expansion.read_file)
+    return detached, files, expansion.problems + problems
+
+
+@contextmanager
+def refusing_with(unreadable: Sequence[Problem], written: Iterable[Row]) -> Iterator[None]:
+    """Around a trial of prepared rows: refuses with their files' problems and its own, all at once.
+
+    What an unread file would have given is not reported as missing.
+    """
+    problems = list(unreadable)
+    try:
+        yield
+    except RefusedError as error:
+        blamed = {(each.row, each.field) for each in unreadable}
+        unread = {row.number for row in written if not _FIGURE_COLUMNS.isdisjoint(row.cells)}
+        unread &= {each.row for each in unreadable}
+        problems += [
+            each
+            for each in error.problems
+            if (each.row, each.field) not in blamed
+            and not (each.row in unread and each.code == "missing" and each.field not in _NEVER_IN_FILES)
+        ]
     if problems:
-        return [], [], problems  # rows that draw on a refused one would only add false complaints
-    return detach(expanded, expansion.read_file)
+        raise RefusedError(sorted(problems, key=lambda problem: problem.row or 0))

@@ -24,6 +24,8 @@ from cerna.ledger.formats.sheets.vocabulary import key, tidy, tokens
 from cerna.ledger.language.words import LANGUAGES, text
 from cerna.ledger.problems import Problem, RefusedError, refusal
 
+UNREAD_COLUMN_CODES = ("unknown_column", "repeated_column")
+
 _LEAST_KNOWN_HEADERS = 2
 
 
@@ -35,6 +37,7 @@ class Layout(Struct, frozen=True):
     columns: dict[int, Column]  # those that are read
     ignored: set[int]  # left out on request, or only used to fill in others
     notes: list[str]
+    problems: list[Problem]  # columns that are not read, which leave the others fit to check
 
 
 def is_example(worksheet: Worksheet) -> bool:
@@ -112,13 +115,10 @@ class LayoutFinder:
                 {place: f"{name} {units.get(place, '')}".strip() for place, name in written.items()},
                 body[1:],
             )
-        layout = Layout(worksheet, header, body, written, {}, set(), notes)
-        if (
-            problems := self._place_columns(layout)
-            + self._missing(layout)
-            + _events_above(worksheet.lines[:at], layout)
-        ):
-            raise RefusedError(problems)
+        layout = Layout(worksheet, header, body, written, {}, set(), notes, [])
+        layout.problems.extend(self._place_columns(layout))
+        if problems := self._missing(layout) + _events_above(worksheet.lines[:at], layout):
+            raise RefusedError(layout.problems + problems)
         return layout
 
     def _place_columns(self, layout: Layout) -> list[Problem]:

@@ -1,6 +1,6 @@
 """Reads a sheet, however it was saved, into canonical rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from cerna.ledger.formats.sheets.cells import MAX_SHEET_BYTES, Limits, too_large
 from cerna.ledger.formats.sheets.grid import read_grid
 from cerna.ledger.formats.sheets.habits import Habits
 from cerna.ledger.formats.sheets.headers import HEAT_COLUMNS, WEIGHINGS
-from cerna.ledger.formats.sheets.layout import Layout, LayoutFinder, is_example
+from cerna.ledger.formats.sheets.layout import UNREAD_COLUMN_CODES, Layout, LayoutFinder, is_example
 from cerna.ledger.formats.sheets.mapping import Mapping
 from cerna.ledger.formats.sheets.table import Table
 from cerna.ledger.problems import Problem, RefusedError, refusal
@@ -33,23 +33,26 @@ class Sheet(Struct, frozen=True):
     def _refusal(self, others: Iterable[Problem] = ()) -> RefusedError:
         """Its own problems and those found later in its rows, each cell once, under the sheet's own headers."""
         own = {(each.row, "mass_t" if each.field in WEIGHINGS else each.field): each for each in self.problems}
+        if any(each.code == "unknown_column" for each in self.problems):
+            # It may be a misspelling of the very column that every row would be said to lack.
+            others = [each for each in others if each.code != "missing" or each.field in self.columns]
         problems = dict.fromkeys([*(own.get((each.row, each.field), each) for each in others), *self.problems])
         return RefusedError(
-            structs.replace(each, field=self.columns.get(each.field, each.field)) if each.field and each.row else each
+            structs.replace(each, field=self.columns.get(each.field, each.field))
+            if each.field and each.row and each.code not in UNREAD_COLUMN_CODES
+            else each
             for each in sorted(problems, key=lambda problem: problem.row or 0)
         )
 
     @contextmanager
-    def checking(self, found: Sequence[Problem] = ()) -> Iterator[None]:
-        """Around a trial of the rows: refuses with its problems, the sheet's and those already `found`, all at once."""
+    def checking(self) -> Iterator[None]:
+        """Around a trial of the rows: refuses with its problems and the sheet's, all at once."""
         try:
             yield
         except RefusedError as error:
-            blamed = {(each.row, each.field) for each in found}
-            later = [each for each in error.problems if (each.row, each.field) not in blamed]
-            raise self._refusal([*found, *later]) from None
-        if self.problems or found:
-            raise self._refusal(found)
+            raise self._refusal(error.problems) from None
+        if self.problems:
+            raise self._refusal()
 
     def checked_rows(self) -> list[Row]:
         if self.problems:
@@ -80,7 +83,7 @@ def _left_out(table: Table) -> list[str]:
 
 
 def parse_sheet(data: bytes, mapping: Mapping | None = None, limits: Limits | None = None) -> Sheet:
-    """Refuses a file whose table cannot be made out. Bad cells are returned as `problems`."""
+    """Refuses a file whose table cannot be made out. Bad columns and cells are returned as `problems`."""
     mapping, limits = mapping or Mapping(), limits or Limits()
     finder = LayoutFinder(mapping)
     grid = read_grid(data, mapping.encoding, limits, finder.score)
@@ -96,9 +99,8 @@ def parse_sheet(data: bytes, mapping: Mapping | None = None, limits: Limits | No
     unasked_example = is_example(layout.worksheet) and mapping.worksheet is None and len(grid.worksheets) > 1
     if unasked_example:
         notes.append(f"Only the worksheet {layout.worksheet.name} has events, so that was read.")
-    return Sheet(
-        grid.format, layout.worksheet.name, table.rows, _headers(layout), notes, table.problems, unasked_example
-    )
+    problems = layout.problems + table.problems
+    return Sheet(grid.format, layout.worksheet.name, table.rows, _headers(layout), notes, problems, unasked_example)
 
 
 def open_sheet(path: Path, mapping: Mapping | None = None) -> Sheet:
