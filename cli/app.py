@@ -5,8 +5,11 @@ from typing import Annotated
 
 import typer
 
+from cerna.cli.menus import CommandMenu
+
 app = typer.Typer(
     name="cerna",
+    cls=CommandMenu,
     help="A signed, append-only ledger of construction timber: from a sawmill's sheet to carbon credits.",
     epilog="Start with `cerna demo`. Data lives in $CERNA_HOME. Exit status: 0 done, 1 refused, 2 wrong usage.",
     no_args_is_help=True,

@@ -9,31 +9,72 @@ from typing import Annotated, Any
 import typer
 
 from cerna.cli.app import Author, Json, Server
+from cerna.cli.menus import EventMenu
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Options, Row, columns_of, reader_columns_of
 from cerna.ledger.events.catalogue import event_types, holds_files
-from cerna.ledger.events.kinds import BatchCode, Choice, Day, Flag, Kind, Many, PartyCode, ProjectCode, Quantity, Text
+from cerna.ledger.events.kinds import (
+    BatchCode,
+    Choice,
+    Day,
+    Flag,
+    Kind,
+    Many,
+    PartyCode,
+    ProjectCode,
+    PublicKey,
+    Quantity,
+    Text,
+    Whole,
+)
 from cerna.ledger.events.model import fields_of
 
 _PREFIX = "cell_"  # some columns, such as `from`, are Python keywords
 _FILLED_IN = {"verification": {"kind", "log_size", "net_t", "credits"}, "correction": {"action"}, "party": {"party"}}
-_PLACEHOLDERS = {Quantity: "NUMBER", Day: "DATE", PartyCode: "PARTY", ProjectCode: "PROJECT", BatchCode: "LOT"}
+# What a type's own checks ask for, or a file or another option can give instead.
+_REQUIRED_WHEN = {
+    "accreditation": dict.fromkeys(("body", "number", "valid_until"), " unless --withdrawn"),
+    "corrective_plan": {"evidence": ""},
+    "crate_run": {"from": ""},
+    "declaration": {"document": " without --epd"},
+    "drying": {"heat_kwh": " without --heat-mj"},
+    "erasure": {"digests": " without --entry"},
+    "evidence": {"evidence": ""},
+    "harvest": dict.fromkeys(("volume_m3", "species", "fuel_l"), " unless machine files give it"),
+    "party": dict.fromkeys(("name", "roles", "public_key"), " for a new party"),
+    "public_report": {"published": ""},
+    "regroup": {"from": ""},
+}
+_PLACEHOLDERS = {
+    Quantity: "NUMBER",
+    Whole: "INTEGER",
+    Day: "DATE",
+    Choice: "CHOICE",
+    PartyCode: "PARTY",
+    ProjectCode: "PROJECT",
+    BatchCode: "LOT",
+    PublicKey: "KEY",
+}
+_COLUMN_PLACEHOLDERS = {"machine_files": "FILE", "epd": "FILE", "lot": "LOT", "from": "LOT[:M3]"}
 
 
-def _option(column: str, kind: Kind, required: bool) -> inspect.Parameter:
+def _placeholder(column: str, kind: Kind, item: Kind) -> str:
+    by_kind = next((word for known, word in _PLACEHOLDERS.items() if isinstance(item, known)), "TEXT")
+    return "FILE" if holds_files(kind) else _COLUMN_PLACEHOLDERS.get(column, by_kind)
+
+
+def _option(column: str, kind: Kind, required_when: str | None) -> inspect.Parameter:
     item = kind.item if isinstance(kind, Many) else kind
     about = kind.about + (f", in {item.unit}" if isinstance(item, Quantity) and item.unit != "factor" else "")
     about += f": {', '.join(item.choices)}" if isinstance(item, Choice) else ""
-    about += "; repeatable" * isinstance(kind, Many) + "." + " Required." * required
+    about += "; repeatable" * isinstance(kind, Many) + "."
+    about += "" if required_when is None else f" Required{required_when}."
     flag = "--" + column.replace("_", "-")
     value_type: Any
     if isinstance(kind, Flag):
         value_type, option = bool | None, typer.Option(f"{flag}/--not-{flag[2:]}", help=about)
     else:
         value_type = list[str] | None if isinstance(kind, Many) else str | None
-        metavar = (
-            "FILE" if holds_files(kind) or column in ("machine_files", "epd") else _PLACEHOLDERS.get(type(item), "TEXT")
-        )
-        option = typer.Option(*dict.fromkeys((flag, f"--{column}")), metavar=metavar, help=about)
+        option = typer.Option(flag, metavar=_placeholder(column, kind, item), help=about)
     annotation = Annotated[value_type, option]
     return inspect.Parameter(_PREFIX + column, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
@@ -80,9 +121,8 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     columns |= {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
     required = {name for name, field in fields.items() if field.required} - _FILLED_IN.get(type_name, set())
     required |= {"lot"} if "batch" in fields else set()
-    if type_name == "harvest":
-        required -= {"volume_m3", "species", "fuel_l"}  # machine files may give them
-    options = [_option(name, kind, name in required) for name, kind in columns.items() if with_options]
+    when = dict.fromkeys(required, "") | _REQUIRED_WHEN.get(type_name, {})
+    options = [_option(name, kind, when.get(name)) for name, kind in columns.items() if with_options]
     author, *shared, _ = inspect.signature(command).parameters.values()
     command.__signature__ = inspect.Signature([author, *options, *shared])  # type: ignore[attr-defined]
     command.__annotations__ |= {option.name: option.annotation for option in options}
@@ -91,6 +131,9 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
 
 def event_commands(chosen: str | None) -> typer.Typer:
     commands = typer.Typer(
+        cls=EventMenu,
+        subcommand_metavar="TYPE [OPTIONS]",
+        options_metavar="",
         help="Sign and append one event. `cerna log TYPE --help` lists its options.",
         no_args_is_help=True,
         add_completion=False,
@@ -98,7 +141,11 @@ def event_commands(chosen: str | None) -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     )
+    as_columns = {"token_normalize_func": lambda option: option.replace("_", "-")}  # --volume_m3 is --volume-m3
     for name, event in sorted(event_types().items()):
         if name != "opening":
-            commands.command(name, help=inspect.getdoc(event))(_command(name, with_options=name == chosen))
+            add = commands.command(
+                name, help=inspect.getdoc(event), context_settings=as_columns, options_metavar="[OPTIONS]"
+            )
+            add(_command(name, with_options=name == chosen))
     return commands

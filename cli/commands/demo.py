@@ -13,7 +13,7 @@ def demo(
     serve: Annotated[bool, typer.Option("--serve/--no-serve", help="Whether to serve it afterwards.")] = True,
     port: Port = 8000,
 ) -> None:
-    """Fill an empty home with a worked Galician supply chain, audit it and serve it."""
+    """Build, audit and serve a worked example, in an empty home."""
     from cerna.cli.demonstration import run_demo
 
     run_demo(port, serve=serve)

@@ -30,7 +30,7 @@ def export(
     reader: Reader = None,
     server: Server = None,
 ) -> None:
-    """Write the log, EPCIS, plots, a passport, evidence or a table."""
+    """Write the log, EPCIS, plots, passports, evidence or tables."""
     from cerna.cli.output import progress_bar, say
     from cerna.cli.session import connect
 

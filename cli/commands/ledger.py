@@ -15,7 +15,7 @@ def init(
     origin: Annotated[str | None, typer.Option(help="The ledger's unique name, such as example.org/timber.")] = None,
     base_url: Annotated[str | None, typer.Option(metavar="URL", help="The address that labels point to.")] = None,
 ) -> None:
-    """Make a ledger, with its key and its registry's, in $CERNA_HOME."""
+    """Make a ledger and its keys, in $CERNA_HOME."""
     import shlex
 
     from cerna.cli.output import say
@@ -89,7 +89,7 @@ def key(server: Server = None) -> None:
 
 @app.command()
 def rebuild(as_json: Json = False) -> None:
-    """Make every derived table again from the log, checking each entry."""
+    """Check each entry, and make every derived table again."""
     from contextlib import closing
 
     from cerna.cli.output import print_json, progress_bar, say

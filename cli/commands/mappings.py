@@ -24,7 +24,9 @@ def _saved() -> "SavedMappings":
 
 
 @mappings.command()
-def save(name: Name, file: Annotated[Path, typer.Argument(metavar="FILE", help="TOML: see docs/sheets.md.")]) -> None:
+def save(
+    name: Name, file: Annotated[Path, typer.Argument(metavar="FILE", help="TOML: see docs/sheet-files.md.")]
+) -> None:
     """Check a mapping and keep it in this home."""
     from cerna.cli.output import say
 

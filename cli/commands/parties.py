@@ -5,8 +5,11 @@ from typing import Annotated
 import typer
 
 from cerna.cli.app import Author, Json, Reader, Server, app
+from cerna.cli.menus import Menu
 
-party = typer.Typer(help="Register and list parties and their keys.", no_args_is_help=True, rich_markup_mode=None)
+party = typer.Typer(
+    help="Register and list parties and their keys.", no_args_is_help=True, rich_markup_mode=None, cls=Menu
+)
 app.add_typer(party, name="party")
 
 PartyName = Annotated[str, typer.Argument(metavar="NAME", help="The party's trading name.")]
@@ -77,7 +80,10 @@ def list_parties(reader: Reader = None, server: Server = None, as_json: Json = F
 
 @party.command()
 def keys(name: PartyName, reader: Reader = None, server: Server = None, as_json: Json = False) -> None:
-    """List a party's keys. `cerna log key` adds one, and `cerna log revocation` ends one."""
+    """List a party's keys.
+
+    `cerna log key` adds one, and `cerna log revocation` ends one.
+    """
     from cerna.cli.output import print_json, print_table
     from cerna.cli.session import connect
 

@@ -72,7 +72,7 @@ def due(
     server: Server = None,
     as_json: Json = False,
 ) -> None:
-    """List the reports and verifications that are due or overdue."""
+    """List the reports and verifications that are due."""
     from cerna.cli.output import print_json, say
     from cerna.cli.registry_tables import print_duties
     from cerna.cli.session import connect

@@ -1,0 +1,43 @@
+"""Lists commands under headings, in the order that a newcomer needs them."""
+
+from typing import Any, ClassVar
+
+from typer.core import TyperGroup
+
+
+class Menu(TyperGroup):
+    """A command that no section names is listed last. A summary is wrapped, never cut."""
+
+    sections: ClassVar[dict[str, str]] = {}
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        left = {name: command for name, command in self.commands.items() if not command.hidden}
+        width = max(map(len, left))
+        for title, names in (*self.sections.items(), ("Others" if self.sections else "Commands", " ".join(left))):
+            listed = [(name, left.pop(name)) for name in names.split() if name in left]
+            if listed:
+                with formatter.section(title):
+                    formatter.write_dl([(name.ljust(width), each.get_short_help_str(200)) for name, each in listed])
+
+
+class CommandMenu(Menu):
+    sections: ClassVar[dict[str, str]] = {
+        "Start here": "demo calc init party import",
+        "Record timber": "template log inspect mapping label",
+        "Look things up": "show stock notices attachment footprint crate",
+        "Credits": "credits checklist report due registry account",
+        "Hand over and check": "export audit key witness",
+        "Run the ledger": "serve backup restore rebuild passphrase rotate-key accept-rollback",
+    }
+
+
+class EventMenu(Menu):
+    sections: ClassVar[dict[str, str]] = {
+        "Timber": "harvest transport receipt regroup processing drying delivery installation disposal declaration "
+        "crate_run",
+        "Mending and evidence": "correction evidence erasure quality_review",
+        "Projects": "project estimate co_benefits public_report registration verification corrective_plan reversal "
+        "withdrawal",
+        "Credits": "transfer retirement cancellation repayment lapse",
+        "Parties and keys": "party mandate accreditation key revocation ledger_key",
+    }
