@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
+from fastapi.middleware.gzip import GZipMiddleware
 
 from cerna.api import monitoring
 from cerna.api.errors import PROBLEM_RESPONSES, handle_errors
@@ -38,6 +39,7 @@ def create_app(
     handle_errors(app)
     add_statement_schemas(app)
     app.add_middleware(FailurePages)
+    app.add_middleware(GZipMiddleware, compresslevel=4)  # a phone in a forest pays for every byte
     app.add_middleware(Guards, RateLimit(requests_per_s))
     app.add_middleware(monitoring.Observed, app.state.metrics)
     return app

@@ -82,7 +82,7 @@ class Home:
             if size:
                 return ledger
             ledger.close()
-        remedy = "Run `cerna init` or `cerna demo`, set CERNA_HOME, or use --server."
+        remedy = "Run `cerna init`, `cerna demo` or `cerna restore`, set CERNA_HOME, or use --server."
         raise refusal("no_ledger", f"There is no ledger in {self.path}.", remedy)
 
     def create(

@@ -1,10 +1,11 @@
 """Lets concurrent callers share one transaction, and so one wait for the disk."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from cerna.ledger.log.attachment import Attachment
-from cerna.ledger.log.statement import Signed, Statement, open_statement
+from cerna.ledger.log.screening import screened
+from cerna.ledger.log.statement import Signed, Statement, open_statement, read_screened_statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.views.receipts import Receipt
 
@@ -15,9 +16,13 @@ Outcome = list[Receipt] | Exception
 class Call:
     """One `append`. Making it checks signatures and hashes files, which needs no lock."""
 
-    def __init__(self, submitted: Sequence[Signed], files: Sequence[Attachment], progress: Progress | None) -> None:
-        self.submitted, self.progress = submitted, progress
-        self.opened = [_opened(signed) for signed in submitted]
+    def __init__(self, submitted: Iterable[Signed], files: Sequence[Attachment], progress: Progress | None) -> None:
+        self.progress = progress
+        self.submitted: list[Signed] = []
+        self.opened: list[Statement | RefusedError] = []
+        for signed, sound in screened(submitted):
+            self.submitted.append(signed)
+            self.opened.append(read_screened_statement(signed.statement) if sound else _opened(signed))
         self.files = {file.digest: file for file in files}
         self.outcome: Outcome | None = None  # set only once its transaction has ended
 

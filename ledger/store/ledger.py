@@ -2,7 +2,7 @@
 
 import datetime
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -80,9 +80,12 @@ class Ledger:
         return found
 
     def append(
-        self, submitted: Sequence[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None
+        self, submitted: Iterable[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None
     ) -> list[Receipt]:
-        """Appends every statement or none. When it returns, they are on disk."""
+        """Appends every statement or none. When it returns, they are on disk.
+
+        Given a generator that signs, other cores check the signatures meanwhile.
+        """
         return self._queue.run(Call(submitted, files, progress), self._commit_group)
 
     def _commit_group(self, calls: list[Call]) -> bool:

@@ -4,6 +4,7 @@ from sqlalchemy import Connection, delete, insert, select
 
 from cerna.ledger.audit.replayer import Replayer
 from cerna.ledger.log.checkpoint import read_checkpoint
+from cerna.ledger.log.screening import screened
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.store.group_commit import Progress
 from cerna.ledger.store.record_table import LAYOUT_FACT, RecordTable, records_layout
@@ -22,9 +23,9 @@ def rebuild_records(connection: Connection, progress: Progress | None = None) ->
     connection.execute(delete(records))
     snapshot, table = Snapshot(connection), RecordTable(connection)
     replayer, remedy = Replayer(snapshot.state), "The tables are unchanged. Restore the log from a backup."
-    for index, leaf in enumerate(snapshot.leaves()):
+    for index, (leaf, sound) in enumerate(screened(snapshot.leaves())):
         try:
-            replayer.replay(leaf)
+            replayer.replay(leaf, sound)
         except RefusedError as error:
             raise refusal("damaged_log", f"Entry {index} fails: {error.problems[0].message}", remedy) from None
         if index % ENTRIES_PER_SAVE == 0:

@@ -13,6 +13,7 @@ from cerna.ledger.log.checkpoint import Checkpoint, CheckpointError, VerifierKey
 from cerna.ledger.log.cosignature import cosigned_at, witness_key
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.merkle import Frontier, leaf_hash
+from cerna.ledger.log.screening import screened
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.handlers.trust import Erased
@@ -65,9 +66,9 @@ class _Restoring:
         due, signed_size, checkpoints = next(notes, None), 0, 0
         entry_rows: list[Row] = []
         note_rows: list[Row] = []
-        for index, leaf in enumerate(self.backup.lines(ENTRIES_FILE)):
+        for index, (leaf, sound) in enumerate(screened(self.backup.lines(ENTRIES_FILE))):
             try:
-                replayer.replay(leaf)
+                replayer.replay(leaf, sound)
             except RefusedError as error:
                 raise damaged(f"Entry {index} fails: {error.problems[0].message}") from None
             entry_rows.append((index, *self._identify(index, leaf), frontier.add(leaf_hash(leaf)), leaf))

@@ -6,6 +6,7 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
+from cerna.cli.collector import collect_seldom
 from tests.benchmarks import reading, serving, writing
 from tests.benchmarks.chains import Chains
 from tests.benchmarks.subjects import Filled, seconds
@@ -102,6 +103,7 @@ if __name__ == "__main__":
     parser.add_argument("--entries", type=int, default=1_000_000)
     parser.add_argument("--only", choices=PARTS, action="append")
     options = parser.parse_args()
+    collect_seldom()  # as the command does; `eventsourcing` gets it too
     print("| Work | Cerna | Beside | Ratio | Target | |\n|---|---|---|---|---|---|")
     for part in options.only or PARTS:
         # Not the system's temporary folder, which may be in memory, where a commit costs nothing.

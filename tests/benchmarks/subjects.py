@@ -33,7 +33,7 @@ class Filled:
         self.codes = []  # a sample of installed batches, whose pages have the longest histories
 
     def append(self, events):
-        self.ledger.append([self.chains.sign(each) for each in events])
+        self.ledger.append(map(self.chains.sign, events))
 
     def grow_to(self, size):
         while self.chains.index < size:
