@@ -13,6 +13,7 @@ from cerna.cli.menus import EventMenu
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Options, Row, columns_of, reader_columns_of
 from cerna.ledger.events.catalogue import event_types, holds_files
 from cerna.ledger.events.kinds import (
+    BadValueError,
     BatchCode,
     Choice,
     Day,
@@ -27,6 +28,7 @@ from cerna.ledger.events.kinds import (
     Whole,
 )
 from cerna.ledger.events.model import fields_of
+from cerna.ledger.problems import refusal
 
 _PREFIX = "cell_"  # some columns, such as `from`, are Python keywords
 _FILLED_IN = {"verification": {"kind", "log_size", "net_t", "credits"}, "correction": {"action"}, "party": {"party"}}
@@ -84,6 +86,23 @@ def _cell(value: str | bool | list[str]) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
+def _translated(type_name: str, cells: dict[str, str]) -> dict[str, str]:
+    """Species and choices mean what they would in a sheet: a species decides the density."""
+    from cerna.ledger.formats.sheets.values import species_named
+    from cerna.ledger.formats.sheets.vocabulary import choice_words, key
+
+    cells = dict(cells)
+    for name, kind in columns_of(type_name).items():
+        if name in cells and isinstance(kind, Choice):
+            cells[name] = choice_words(name, kind).get(key(cells[name]), cells[name])
+    if "species" in cells:
+        try:
+            cells["species"] = species_named(cells["species"])
+        except BadValueError as error:
+            raise refusal("bad_value", error.message, error.remedy, "species") from None
+    return cells
+
+
 def _log_event(type_name: str, author: str, server: str | None, as_json: bool, cells: dict[str, str]) -> None:
     from cerna.cli.output import print_json, say
     from cerna.cli.session import connect
@@ -92,7 +111,7 @@ def _log_event(type_name: str, author: str, server: str | None, as_json: bool, c
 
     if type_name != "correction" and "machine_files" not in cells:
         cells.setdefault("date", datetime.datetime.now().astimezone().date().isoformat())
-    row, options = Row(None, {"type": type_name, **cells}), Options(known_by_content=False)
+    row, options = Row(None, {"type": type_name, **_translated(type_name, cells)}), Options(known_by_content=False)
     with connect(server, author) as session:
         plan, receipts = write_rows(session, [row], LocalFiles(), options)
     if as_json:

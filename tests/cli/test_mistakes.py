@@ -78,3 +78,12 @@ def test_an_output_that_is_a_link_is_written_through(cerna, tmp_path):
     link.symlink_to(real)
     cerna("template", "--force", "--out", link)
     assert (link.is_symlink(), real.read_bytes()[:2]) == (True, b"PK")
+
+
+def test_options_take_the_words_that_a_sheet_does(cerna, world):
+    felled = ("log", "harvest", "--as", "all", "--lot", "A", "--volume-m3", 10, "--fuel-l", 90, "--lubricant-kg", 9)
+    assert cerna.refused(*felled, "--species", "Pino").startswith("species: 'Pino' may be")
+    cerna(*felled, "--species", "Piñeiro bravo")
+    cerna("log", "transport", "--as", "all", "--lot", "A", "--distance-km", 5, "--fuel-type", "gasóleo")
+    felling, leg = (event["data"] for event in world.batch("A")["history"])
+    assert (felling["species"], leg["fuel_type"]) == ("Pinus pinaster", "diesel")

@@ -46,6 +46,12 @@ def _wrong_unit(unit: str, wanted: str) -> BadValueError:
     return BadValueError(f"An amount in {unit} cannot be turned into {wanted}.", f"Give it in {wanted}.")
 
 
+def species_named(text: str) -> str:
+    if species := words("genera").get(key(text)):
+        raise BadValueError(f"{shown(text)} may be {species}.", "Name the species.")
+    return botanical_name(text) or text
+
+
 class CellReader:
     """Reads the cells of one column, for the types of event that give it one meaning."""
 
@@ -159,8 +165,4 @@ class CellReader:
             if not is_convertible(unit, kind.unit):
                 raise _wrong_unit(unit, kind.unit)
             return canonical_number(converted(amount, unit, kind.unit))
-        if name == "species":
-            if species := words("genera").get(key(text)):
-                raise BadValueError(f"{shown(text)} may be {species}.", "Name the species.")
-            return botanical_name(text) or text
-        return text
+        return species_named(text) if name == "species" else text
