@@ -54,8 +54,10 @@ def _is_faithful(draft: Draft, row: Row, options: Options) -> bool:
 
 
 def review_plan(plan: Plan, rows: Sequence[Row], options: Options) -> None:
-    by_number = {row.number: row for row in rows}
+    by_number: dict[int | None, list[Row]] = {}  # a harvest of several species is several rows with one number
+    for row in rows:
+        by_number.setdefault(row.number, []).append(row)
     for draft in plan.drafts:
-        if draft.row not in by_number or not _is_faithful(draft, by_number[draft.row], options):
+        if not any(_is_faithful(draft, row, options) for row in by_number.get(draft.row, ())):
             message = "The server's draft does not say what the row says, so nothing was signed."
             raise refusal("unfaithful_draft", message, "Tell the ledger's registry.").at(row=draft.row)

@@ -85,5 +85,5 @@ def test_options_take_the_words_that_a_sheet_does(cerna, world):
     assert cerna.refused(*felled, "--species", "Pino").startswith("species: 'Pino' may be")
     cerna(*felled, "--species", "Piñeiro bravo")
     cerna("log", "transport", "--as", "all", "--lot", "A", "--distance-km", 5, "--fuel-type", "gasóleo")
-    felling, leg = (event["data"] for event in world.batch("A")["history"])
+    felling, leg = (event["data"] for event in world.batch("A")["events"])
     assert (felling["species"], leg["fuel_type"]) == ("Pinus pinaster", "diesel")

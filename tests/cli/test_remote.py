@@ -3,6 +3,7 @@ from msgspec import structs
 
 from cerna.ledger.drafting.planner import Planner
 from tests.support.paths import EXAMPLES, expected
+from tests.trade.made_files import hpr, stem, write
 
 
 def test_a_party_works_from_its_own_machine(cerna, world, server, tmp_path, monkeypatch):
@@ -43,3 +44,10 @@ def test_a_servers_altered_draft_is_not_signed(cerna, world, server, monkeypatch
     assert "nothing was signed" in cerna.refused(
         "import", EXAMPLES / "one-batch.csv", "--as", "all", "--server", server
     )
+
+
+def test_a_harvest_of_two_species_is_logged_through_a_server(cerna, server, tmp_path):
+    report = write(tmp_path, "site.hpr", hpr(stem(1, 10, group=2), stem(2, 20)))
+    cells = ("--lot", "L", "--machine-files", report, "--fuel-l", 300, "--lubricant-kg", 30)
+    logged = cerna.json("log", "harvest", "--as", "all", *cells, "--server", server)
+    assert [event["lot"] for event in logged["events"]] == ["L-Pinus-pinaster", "L-Pinus-radiata"]
