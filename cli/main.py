@@ -6,12 +6,14 @@ import sys
 from collections.abc import Sequence
 
 from cerna.cli.app import app
+from cerna.cli.collector import collect_seldom
 from cerna.ledger.discovery import load_modules
 
 MAX_PROBLEMS_SHOWN = 1_000
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old Windows console cannot show CO₂

@@ -2,7 +2,7 @@
 
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -61,7 +61,7 @@ class Session(ABC):
     def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan: ...
 
     @abstractmethod
-    def submit(self, signed: Sequence[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]: ...
+    def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]: ...
 
     @abstractmethod
     def export(self, target: Path, advance: Advance) -> None: ...
@@ -147,12 +147,12 @@ class LocalSession(Session):
             importer = find_party(snapshot.state, self.party_name or "", "--as")
             return Planner(snapshot, importer, self.ledger.now(), options).plan(rows, advance)
 
-    def submit(self, signed: Sequence[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
+    def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
         return [receipt_view(receipt) for receipt in self.ledger.append(signed, files, advance)]
 
     def export(self, target: Path, advance: Advance) -> None:
         with self.ledger.read() as snapshot:
-            write_export(target, snapshot.checkpoint(), _counted(snapshot.leaves(), advance))
+            write_export(target, snapshot.checkpoint(), counted(snapshot.leaves(), advance))
 
     def checkpoint(self) -> str:
         with self.ledger.read() as snapshot:
@@ -172,9 +172,9 @@ class LocalSession(Session):
         self.ledger.close()
 
 
-def _counted(leaves: Iterator[bytes], advance: Advance) -> Iterator[bytes]:
-    for leaf in leaves:
-        yield leaf
+def counted(items: Iterable[V], advance: Advance) -> Iterator[V]:
+    for item in items:
+        yield item
         advance(1)
 
 
@@ -229,14 +229,14 @@ class RemoteSession(Session):
         review_plan(plan, rows, options)
         return plan
 
-    def submit(self, signed: Sequence[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
-        return cast(list[ReceiptView], self.client.submit(signed, files))
+    def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
+        return cast(list[ReceiptView], self.client.submit(list(signed), files))
 
     def export(self, target: Path, advance: Advance) -> None:
         with tempfile.TemporaryDirectory() as folder:
             export = Export(Path(folder, "export.zip"))
             self.client.download("/export", export.path)
-            write_export(target, export.checkpoint(), _counted((line[:-1] for line in export.lines()), advance))
+            write_export(target, export.checkpoint(), counted((line[:-1] for line in export.lines()), advance))
 
     def checkpoint(self) -> str:
         return self.client.checkpoint()

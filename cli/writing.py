@@ -7,7 +7,7 @@ from typing import Any
 import typer
 
 from cerna.cli.output import progress_bar, say, warn
-from cerna.cli.session import Session
+from cerna.cli.session import Session, counted
 from cerna.ledger.drafting.attachments import FileReader
 from cerna.ledger.drafting.rows import Draft, Options, Plan, Row
 from cerna.ledger.drafting.signing import at_sheet_rows, sign_plan
@@ -32,13 +32,10 @@ def write_rows(
         return plan, []
     if any(warning.code == "merge_loses" for warning in plan.warnings) and sys.stdin.isatty() and sys.stderr.isatty():
         typer.confirm("Merge them anyway?", abort=True, err=True)
-    signed = []
+    signed = sign_plan(plan, session.about()["origin"], session.key_of)
     with progress_bar("Signing and writing", 2 * len(plan.drafts)) as advance:
-        for statement in sign_plan(plan, session.about()["origin"], session.key_of):
-            signed.append(statement)
-            advance(1)
         try:
-            return plan, session.submit(signed, files, advance)
+            return plan, session.submit(counted(signed, advance), files, advance)
         except RefusedError as error:
             raise at_sheet_rows(error, plan) from None
 

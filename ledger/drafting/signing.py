@@ -9,6 +9,7 @@ from cerna.ledger.problems import RefusedError
 
 
 def sign_plan(plan: Plan, origin: str, key_of: Callable[[str], SigningKey]) -> Iterator[Signed]:
+    """Finds every key now, and signs as it is iterated."""
     keys: dict[str, SigningKey] = {}
     for draft in plan.drafts:
         if draft.party not in keys:
@@ -16,7 +17,7 @@ def sign_plan(plan: Plan, origin: str, key_of: Callable[[str], SigningKey]) -> I
                 keys[draft.party] = key_of(draft.party)
             except RefusedError as error:
                 raise error.at(row=draft.row) from None
-        yield sign_statement(keys[draft.party], origin, draft.type, draft.date, draft.data, draft.id)
+    return (sign_statement(keys[each.party], origin, each.type, each.date, each.data, each.id) for each in plan.drafts)
 
 
 def at_sheet_rows(error: RefusedError, plan: Plan) -> RefusedError:
