@@ -44,7 +44,8 @@ def _is_faithful(draft: Draft, row: Row, options: Options) -> bool:
         fields = fields_of(event_type(kept["type"])) if event else {}
         changed = {name: text for name, text in cells.items() if name in fields and name != "reason"}
         new_data = {name: value for name, value in kept["data"].items() if name in changed}
-        same_target = (str(data.get("entry")), data.get("action")) == (cells["entry"], cells.get("action", "replace"))
+        target = {"entry": cells["entry"], "action": cells.get("action", "replace")}
+        same_target = _says_the_same("correction", target, {name: data.get(name) for name in target})
         return same_target and (event is None or _says_the_same(event["type"], changed, new_data))
     if draft.type == "correction" and options.correct and event:
         return (event["type"], event["date"]) == (row_type, cells["date"]) and _says_the_same(

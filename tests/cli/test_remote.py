@@ -23,7 +23,7 @@ def test_a_party_works_from_its_own_machine(cerna, world, server, tmp_path, monk
     assert cerna.json("credits", "PAVILLÓN").items() >= expected("glulam")["projects"][0].items()
     assert cerna.json("show", "GL-24") == world.batch("GL-24")
     assert server in cerna("label", "GL-24", "--out", tmp_path / "label.svg")
-    cerna("log", "correction", "--as", "Serra", "--entry", 10, "--fuel-l", 1500, "--reason", "Typo")
+    cerna("log", "correction", "--as", "Serra", "--entry", "010", "--fuel-l", 1500, "--reason", "Typo")
     assert "verifier" in cerna.refused("export", "--out", tmp_path / "copy")
     assert not (tmp_path / "laptop" / "ledger.sqlite3").exists()
     at("home")
