@@ -1,7 +1,5 @@
 """The public portal (§7.8): registered projects, their credits, verifiers and methodologies."""
 
-from collections.abc import Iterable
-
 from fastapi import APIRouter, Request, Response
 
 from cerna.api.pages.rendering import render
@@ -31,11 +29,6 @@ def _missing(request: Request) -> Response:
     return render(request, "failure.html", status=404, kind="missing")
 
 
-def _transferred(movements: Iterable[Movement]) -> int:
-    """A credit counts each time that it changes hands."""
-    return sum(span.last - span.first + 1 for each in movements if each.type == "transfer" for span in each.spans)
-
-
 def _movements(state: State, project: Project) -> list[Movement]:
     """The latest first. Retirements are not filed by project, but each is its blocks' last movement."""
     retirements = {block.moved_by for block in state.scan(Block, project.key) if block.status == "retired"}
@@ -45,15 +38,14 @@ def _movements(state: State, project: Project) -> list[Movement]:
 
 def _listed(state: State, listing: Listing) -> dict[str, object]:
     project = state.need(Project, listing.key)
-    book = {**book_view(state, project), "transferred": _transferred(state.scan(Movement, project.key))}
-    return {**project_summary(state, project), "book": book}
+    return {**project_summary(state, project), "book": book_view(state, project)}
 
 
 @router.get("")
 def projects_page(request: Request, ledger: TheLedger, after: After = "") -> Response:
     with ledger.read() as snapshot:
         state = snapshot.state
-        totals = {**registry_view(state, ledger.now()[:10]), "transferred": _transferred(state.scan(Movement))}
+        totals = registry_view(state, ledger.now()[:10])
         page = page_of(state, Listing, _listed, None, after, DEFAULT_PAGE_ITEMS)
     return render(request, "registry/projects.html", totals=totals, projects=page["items"], after=page["next"])
 
@@ -71,7 +63,7 @@ def project_page(request: Request, ledger: TheLedger, code: str) -> Response:
             "registry/project.html",
             project=record,
             is_suspended=monitoring_of(state, project).suspended,
-            book={**record["serials"], "transferred": _transferred(movements)},
+            book=record["serials"],
             movements=[movement_view(state, each, THE_PUBLIC) for each in movements[:MAX_MOVEMENTS_LISTED]],
             earlier=len(movements[MAX_MOVEMENTS_LISTED:]),
         )

@@ -41,6 +41,9 @@ def _unsettled(state: State, source: str) -> dict[str, int]:
 def _frees_volume(old: Step, new: Step) -> bool:
     if new.voided or (old.installed and old.installed.project) != (new.installed and new.installed.project):
         return True
+    # Under another code or another supplier's lot, the same timber would escape its mark.
+    if old.batch != new.batch or ("supplier_lot" in old.data and _sources(old) != _sources(new)):
+        return True
     taken_m3 = {take.batch: take.volume_m3 for take in new.takes}
     return any(taken_m3.get(take.batch, ZERO) < take.volume_m3 for take in old.takes)
 
@@ -49,12 +52,14 @@ def hold_freed_volume(act: Act, old: Step, new: Step, disturbed: list[Step], pro
     if not _frees_volume(old, new):
         return
     state, touched = act.state, {old.key, *(step.key for step in disturbed)}
-    verified = [project for project in projects if not touched.isdisjoint(vouched_for(state, project))]
+    # A cancelled project backs no credits, and could never be settled.
+    live = [project for project in projects if project.status != "cancelled"]
+    verified = [project for project in live if not touched.isdisjoint(vouched_for(state, project))]
     for project in verified:
         open_settlement(act, project)
     # Undoing the step that made a batch hands what was freed in it back to that batch's sources.
     waiting = (_unsettled(state, old.batch) if old.creates else {}) | {project.key: act.index for project in verified}
-    for source in {*old.batches, *_sources(old)} if waiting else ():
+    for source in {*old.batches, *_sources(old), *(() if new.takes else _sources(new))} if waiting else ():
         state.put(Freed(source, waiting | _unsettled(state, source)))
 
 

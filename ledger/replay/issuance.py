@@ -13,7 +13,7 @@ from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.pool import draw, with_share
 from cerna.ledger.replay.projects import balance_of, counting_installations
 from cerna.ledger.replay.records import Project
-from cerna.ledger.replay.registry import Debt, blocks_held, count, lowest, move
+from cerna.ledger.replay.registry import Debt, blocks_held, count, lowest, move, shared_out, spare_credits
 from cerna.ledger.replay.state import Record, State
 
 
@@ -80,15 +80,25 @@ def figures_changed(act: Act, project: Project, *, by_accident: bool = False) ->
     act.state.put(project)
 
 
+def _cancel_unsold(act: Act, project: Project, owed: int) -> int:
+    """The project's own credits first, then those of its promoter's other projects. Returns how many."""
+    spare = spare_credits(act.state, project.promoter, act.recorded[:10])
+    spare.pop(project.key, None)
+    own = min(owed, count(blocks_held(act.state, project.promoter, project.key)))
+    shares = {project.key: own} | shared_out(owed - own, spare)
+    for code, credits in shares.items():
+        move(act, "settlement", lowest(blocks_held(act.state, project.promoter, code), credits))
+    return sum(shares.values())
+
+
 def settle(act: Act, project: Project, owed: int, *, use_pool: bool) -> tuple[Project, Settlement]:
     """Unsold credits first, then the pool, then debt (§5.2.1). Buyers' credits are never taken."""
     state, monitoring = act.state, monitoring_of(act.state, project)
-    unsold = lowest(blocks_held(state, project.promoter, project.key), owed)
-    move(act, "settlement", unsold)
+    unsold = _cancel_unsold(act, project, owed)
     # Unsold credits go to the accidental part first: they spare the pool before they spare the promoter a debt.
     by_accident = owed - (project.owed - monitoring.owed_by_accident) if use_pool else 0
-    from_pool = draw(state, min(by_accident, monitoring.owed_by_accident) - count(unsold))
-    settlement = Settlement(count(unsold), from_pool, owed - count(unsold) - from_pool)
+    from_pool = draw(state, min(by_accident, monitoring.owed_by_accident) - unsold)
+    settlement = Settlement(unsold, from_pool, owed - unsold - from_pool)
     if settlement.debt:
         debt = state.get(Debt, project.promoter)
         debt = debt if debt and debt.credits else Debt(project.promoter, 0, act.recorded[:10])

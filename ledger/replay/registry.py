@@ -82,7 +82,16 @@ class Book(Record, frozen=True):
     retired: int = 0
     cancelled: int = 0
     ecosoc: int = 0  # of all those
+    transferred: int = 0  # a credit counts each time that it changes hands
     holders: tuple[str, ...] = ()
+
+
+class Portfolio(Record, frozen=True):
+    """By promoter's code: its projects that have credits, in the order of their first issue."""
+
+    KIND = "portfolio"
+
+    projects: tuple[str, ...]
 
 
 class Debt(Record, frozen=True):
@@ -121,6 +130,30 @@ def count(blocks: list[Block]) -> int:
     return sum(block.credits for block in blocks)
 
 
+def _portfolio_of(state: State, promoter: str) -> tuple[str, ...]:
+    portfolio = state.get(Portfolio, promoter)
+    return portfolio.projects if portfolio else ()
+
+
+def spare_credits(state: State, promoter: str, today: str) -> dict[str, int]:
+    """A promoter's unsold credits less what each project owes: below zero where too few are left."""
+    spare = {}
+    for project in state.need_all(Project, _portfolio_of(state, promoter)):
+        credits = count(blocks_held(state, promoter, project.key)) - project.owed
+        # Credits that can only lapse make good nothing of another project's.
+        spare[project.key] = min(credits, 0) if has_ended(monitoring_of(state, project), today) else credits
+    return spare
+
+
+def shared_out(credits: int, spare: dict[str, int]) -> dict[str, int]:
+    """How many of these credits each project's spare ones cover, the oldest project first."""
+    shares = {}
+    for code, available in spare.items():
+        shares[code] = max(0, min(credits, available))
+        credits -= shares[code]
+    return shares
+
+
 def frozen_credits(state: State, project: Project, party: str, today: str) -> tuple[int, str | None]:
     """How many of a party's credits of a project cannot move today, and why."""
     monitoring, held = monitoring_of(state, project), count(blocks_held(state, party, project.key))
@@ -132,7 +165,10 @@ def frozen_credits(state: State, project: Project, party: str, today: str) -> tu
         return held, "non_conforming"
     if is_overdue(monitoring, today):
         return held, "verification_overdue"
-    return min(held, project.owed), "reversal_unsettled" if project.owed else None
+    spare = spare_credits(state, party, today)
+    uncovered = sum(-credits for credits in spare.values() if credits < 0)
+    frozen = min(held, project.owed) + shared_out(uncovered, spare)[project.key]
+    return frozen, "reversal_unsettled" if frozen else None
 
 
 def _part(block: Block, first: int, last: int) -> Block:
@@ -177,12 +213,16 @@ def move(act: Act, movement_type: str, parts: list[Block], receiver: str | None 
     if not parts:
         return
     state, project, key = act.state, parts[0].project, movement_key(act.index, movement_type)
+    if movement_type == "settlement":
+        key += f":{project}"  # one settlement may cancel credits of several projects
     status, credits, book = _STATUS_AFTER.get(movement_type, "cancelled"), count(parts), book_of(state, project)
     if movement_type == "issue":
         labelled = count([part for part in parts if part.sub_account == "ecosoc"])
         state.put(replace(book, held=book.held + credits, ecosoc=book.ecosoc + labelled))
     else:
-        if status != "held":
+        if status == "held":
+            state.put(replace(book, transferred=book.transferred + credits))
+        else:
             state.put(replace(book, held=book.held - credits, **{status: getattr(book, status) + credits}))
         for holder in sorted({part.holder for part in parts}):
             _release(state, holder, project, [part for part in parts if part.holder == holder])
@@ -200,4 +240,6 @@ def issue(act: Act, project: Project, credits: int, sub_account: str) -> Project
     if credits:
         block = Block(block_key(project.key, last), project.key, first, last, sub_account, project.promoter, "held", "")
         move(act, "issue", [block], project.promoter)
+        if first == 1:
+            act.state.put(Portfolio(project.promoter, (*_portfolio_of(act.state, project.promoter), project.key)))
     return replace(project, issued=last)

@@ -39,6 +39,7 @@ class BookView(TypedDict):
     retired: int
     cancelled: int
     ecosoc: int  # of those issued
+    transferred: int  # a credit counts each time that it changes hands
 
 
 class ProjectBook(BookView):
@@ -148,6 +149,7 @@ def book_view(state: State, project: Project) -> BookView:
         "retired": book.retired,
         "cancelled": book.cancelled,
         "ecosoc": book.ecosoc,
+        "transferred": book.transferred,
     }
 
 
@@ -172,6 +174,7 @@ def registry_view(state: State, today: str) -> RegistryView:
         "retired": sum(book["retired"] for book in books),
         "cancelled": sum(book["cancelled"] for book in books),
         "ecosoc": sum(book["ecosoc"] for book in books),
+        "transferred": sum(book["transferred"] for book in books),
         "frozen": sum(book["frozen"] for book in books),
         "owed": sum(book["owed"] for book in books),
         "debt": sum(debt.credits for debt in state.scan(Debt)),

@@ -3,6 +3,7 @@
 import pytest
 
 from cerna.ledger.demo.stage import REGISTRY
+from cerna.ledger.events.codes import new_code
 from tests.support.credits import bought
 from tests.support.rows import chain, installation, regroup
 from tests.support.world import refused
@@ -63,8 +64,10 @@ def test_the_pool_pays_nothing_of_the_intentional_part(market):
 def test_a_pool_that_runs_short_leaves_a_debt_that_blocks_until_it_is_paid(market):
     entry, other = market.credited(), market.credited(100, "CASA")  # 56 credits, and 6.3 t for the pool
     market.sell(567)
+    market.sell(56, "CASA")
     market.reverse(entry, 100)
     assert (market.settle(), pool(market)) == ((0, 60, 21), "0.300")
+    market.sell(56, "CASA", seller="buyer", to="all")
     assert market.due("all")["repayment"] == (market.today, False)
     for event_type, cells in (("transfer", {"to": "buyer"}), ("retirement", {"beneficiary": "Us"})):
         with refused("in_debt"):
@@ -81,6 +84,37 @@ def test_a_pool_that_runs_short_leaves_a_debt_that_blocks_until_it_is_paid(marke
     assert (market.settle("CASA"), pool(market)) == ((0, 0, 56), "0.000")
     assert market.registry()["pool"]["shortfall_t"] == "6.000"
     assert market.audit().ok
+
+
+def test_what_a_projects_own_credits_cannot_cover_falls_on_the_promoters_others_before_the_pool(market):
+    entry, _, _ = market.credited(), market.credited(100, "CASA"), market.credited(100, "NAVE")  # 56 credits each
+    market.sell(557)
+    market.reverse(entry, 100)  # 81 owed: 10 of its own, all of CASA's and 15 of NAVE's
+    assert {each["project"]: each["frozen"] for each in market.registry()["projects"]} == {
+        "ESCOLA": 10,
+        "CASA": 56,
+        "NAVE": 15,
+    }
+    for project, credits in (("CASA", 1), ("NAVE", 42)):
+        with refused("reversal_unsettled"):
+            market.sell(credits, project)
+    market.sell(41, "NAVE")
+    assert (market.settle(), market.totals(), pool(market)) == ((81, 0, 0), (679, 598, 0, 81), "66.600")
+    for project in ("CASA", "NAVE"):
+        assert [(each["type"], each["project"]) for each in market.serial(56, project)["history"]] == [
+            ("issue", project),
+            ("settlement", project),
+        ]
+    assert market.registry()["transferred"] == 598
+    assert market.audit().ok
+
+
+def test_a_settlement_leaves_another_project_the_credits_that_it_owes_itself(market):
+    entry, other = market.credited(), market.credited(100, "CASA")
+    market.sell(567)
+    market.reverse(other, 10, "CASA")  # 60 t: 48 credits, so 8 of its 56 are owed
+    market.reverse(entry, 100, intentional="yes")
+    assert (market.settle(), market.settle("CASA")) == ((48, 0, 33), (8, 0, 0))
 
 
 def test_unverified_timber_and_raised_figures_cannot_hide_a_loss(market):
@@ -165,6 +199,47 @@ def test_a_suppliers_lot_that_is_voided_and_declared_again_is_still_freed_timber
         market.verify("CASA")
     market.settle()
     market.verify("CASA")
+
+
+def test_a_verified_declaration_cannot_give_up_its_suppliers_lot_for_another_project_to_use(market):
+    market.correct(market.credited(100) - 2, supplier_lot="OTHER")
+    again, in_casa = bought("AGAIN", 100, "CASA")
+    market.add([again | {"supplier_lot": "S-ESCOLA"}, in_casa])
+    market.make_eligible("CASA")
+    with refused("freed_volume"):
+        market.verify("CASA")
+    assert market.checklist()["kind"] == "extraordinary"
+
+
+def test_freed_timber_is_followed_when_its_batch_is_given_another_code(market):
+    declared, installed = bought("ALL", 100)
+    entries = market.add([declared, regroup("PART", "ALL", date="2025-06-01"), installed | {"lot": "PART"}])
+    market.make_eligible()
+    market.verify()
+    market.correct(entries[-1], action="void")
+    old = market.batch("PART")["events"][1]
+    recoded = {"type": "regroup", "date": old["date"], "data": old["data"] | {"batch": new_code()}}
+    data = {"entry": old["entry"], "statement": old["statement"], "action": "replace", "reason": "Label lost"}
+    market.ledger.append([market.sign("all", "correction", market.today, data | {"event": recoded})])
+    market.add([installed | {"lot": "PART", "project": "CASA"}])
+    market.make_eligible("CASA")
+    with refused("freed_volume"):
+        market.verify("CASA")
+
+
+def test_a_cancelled_project_holds_up_no_timber(market):
+    declared, installed = bought("B", 200)
+    entry = market.add([declared, installed | {"volume_m3": 100}])[-1]
+    market.make_eligible()
+    market.verify()
+    market.reverse(entry, 90)
+    market.settle()
+    market.do("all", "withdrawal", reason="Burnt down")
+    market.correct(entry, volume_m3=95)
+    market.credited(1, "CASA")
+    market.add([installed | {"volume_m3": 100, "project": "CASA"}])
+    market.verify("CASA")
+    assert market.project("CASA")["issued"] == 57  # ⌊101 × 0.7 × 0.81⌋
 
 
 def test_timber_installed_again_in_its_own_project_stays_frozen_and_is_not_credited_twice(market):

@@ -37,6 +37,10 @@ class Building:
     def worth(self):
         return int(self.net_t * Fraction(81, 100))
 
+    @property
+    def spare(self):
+        return self.credits.count(PROMOTERS[self.name]) - self.owed.total()
+
     def pass_on(self, holder, count, fate):
         numbers = [number for number, each in enumerate(self.credits) if each == holder][:count]
         for number in numbers:
@@ -59,12 +63,21 @@ class History:
     def pool_t(self):
         return sum(each.net_t for each in self.buildings) * Fraction(9, 100) - self.drawn
 
+    def sibling(self, building):
+        """No promoter here has more than two."""
+        promoter = PROMOTERS[building.name]
+        return next((each for each in self.buildings if each != building and PROMOTERS[each.name] == promoter), None)
+
+    def frozen(self, building):
+        sibling = self.sibling(building)
+        return building.owed.total() + (max(0, -sibling.spare) if sibling else 0)
+
     def obstacle(self, building, holder, count, event_type):
         held = building.credits.count(holder)
         rules = [("in_debt", self.debts[holder] and event_type != "repayment"), ("overdraw", count > held)]
         if holder == PROMOTERS[building.name]:
             rules += [("non_conforming", building.suspended), ("verification_overdue", self.today > building.due)]
-            rules += [("reversal_unsettled", count > held - building.owed.total())]
+            rules += [("reversal_unsettled", count > held - self.frozen(building))]
         return next((code for code, applies in rules if applies), None)
 
     def trade(self, building):
@@ -110,6 +123,10 @@ class History:
             return
         if building.unsettled:
             unsold = building.pass_on(promoter, building.owed.total(), "cancelled")
+            if sibling := self.sibling(building):
+                unsold += sibling.pass_on(
+                    promoter, max(0, min(building.owed.total() - unsold, sibling.spare)), "cancelled"
+                )
             from_pool = max(0, min(building.owed[False] - unsold, int(self.pool_t)))
             debt = building.owed.total() - unsold - from_pool
             assert self.market.settle(building.name) == (unsold, from_pool, debt)

@@ -23,7 +23,10 @@ FREEZES = {
     "monitoring_ended": ("its monitoring has ended (§2.7)", "They can only lapse."),
     "non_conforming": ("a verification was non-conforming (§5.3.3)", "A conforming verification thaws them."),
     "verification_overdue": ("its verification is overdue (§5.3.4)", "A conforming periodic verification thaws them."),
-    "reversal_unsettled": ("a reversal is not settled (§5.3.5)", "An extraordinary verification settles it."),
+    "reversal_unsettled": (
+        "their promoter has a reversal to settle (§5.3.5)",
+        "An extraordinary verification settles it.",
+    ),
 }
 
 
