@@ -84,7 +84,7 @@ def print_batch(batch: BatchView, *, all_findings: bool) -> None:
         (
             (
                 event["entry"],
-                ("evidenced" if event["evidence"] else "yes") if finding["serious"] else "",
+                ("yes" if finding["code"] in event["unanswered"] else "evidenced") if finding["serious"] else "",
                 finding["message"],
             )
             for event, finding in listed

@@ -44,6 +44,9 @@ BASES = {
     "earlier_density": "{field} was not given, so the earlier dry density was used.",
 }
 
+# These dispute what the event came with, so its own files cannot answer them.
+AGAINST_OWN_PAPERS = frozenset({"below_floor", "stored_above_density", "density_differs", "weight_differs"})
+
 
 class Finding(Struct, frozen=True, array_like=True, gc=False):
     """Serious when it errs towards more credits: such a finding needs evidence before credits are issued."""

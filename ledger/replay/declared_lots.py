@@ -38,7 +38,7 @@ def traced_twin(state: State, step: Step) -> Step | None:
         for code in codes_named(state, "lot", step.data["supplier_lot"]):
             batch = state.need(Batch, code)
             first = step_at(state, batch.steps[0])
-            if first.type != Declaration.TYPE and key in _traced_keys(state, first, batch.lot):
+            if first.index != step.index and key in _traced_keys(state, first, batch.lot):
                 return first
     return None
 

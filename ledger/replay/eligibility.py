@@ -98,7 +98,7 @@ def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
         if twin := traced_twin(state, step):
             message = f"Entry {step.index} declares a lot that entry {twin.index} traces."
             yield Problem("lot_traced", message, "Void the declaration, and use the traced batch.", "supplier_lot")
-        if not step.evidence and (serious := [finding.message for finding in step.findings if finding.serious]):
+        if serious := [each.message for each in step.findings if each.serious and not step.evidence_for(each)]:
             where = f"Entry {step.index} ({step.type} of {state.need(Batch, step.batch).lot})"
             message = f"{where} has a serious finding and no evidence: {' '.join(serious)}"
             yield Problem("no_evidence", message, "Attach a file in an `evidence` event.", "evidence")

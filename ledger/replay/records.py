@@ -5,14 +5,14 @@ from typing import Any
 
 from msgspec import Struct
 
-from cerna.ledger.carbon.findings import Finding
+from cerna.ledger.carbon.findings import AGAINST_OWN_PAPERS, Finding
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.timber import Timber
 from cerna.ledger.carbon.working import Installed
 from cerna.ledger.replay.state import Record
 
 # Raise this when the replay's results change while its records keep their fields: stored tables are then rebuilt.
-REPLAY_REVISION = 1
+REPLAY_REVISION = 2
 
 SETTINGS_KEY = "ledger"
 
@@ -146,8 +146,16 @@ class Step(Record, frozen=True):
         return [*taken, self.batch] if self.creates else taken
 
     @property
+    def received(self) -> Arrival | None:
+        """A receipt says nothing of a leg that has since been corrected to go to someone else."""
+        return self.arrival if self.arrival and self.arrival.party == self.data.get("to") else None
+
+    @property
     def evidence(self) -> tuple[str, ...]:
         return (*self.data.get("evidence", ()), *self.late_evidence)
+
+    def evidence_for(self, finding: Finding) -> tuple[str, ...]:
+        return self.late_evidence if finding.code in AGAINST_OWN_PAPERS else self.evidence
 
 
 class Project(Record, frozen=True):

@@ -56,7 +56,7 @@ def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take]) -
 
 def weighing_findings(step: Step) -> tuple[Finding, ...]:
     """A load that arrives heavier than stated had its emissions understated."""
-    weighed_t = step.arrival.mass_t if step.arrival else None
+    weighed_t = step.received.mass_t if step.received else None
     if weighed_t is None or "mass_t" not in step.data or weighed_t == (stated_t := Decimal(step.data["mass_t"])):
         return ()
     serious = weighed_t > stated_t * (1 + WEIGHBRIDGE_TOLERANCE)

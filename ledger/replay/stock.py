@@ -52,8 +52,8 @@ def claim_lot_name(act: Act, batch: Batch) -> None:
         if act.state.need(Batch, code).author == batch.author:
             message = f"There is already a lot {batch.lot} by {act.state.need(Party, batch.author).name}."
             raise refusal("lot_exists", message, "Give the new lot another name.", "lot")
+    claim_supplier_lot(act.state, batch)  # first, as it loads the batches of a name and this one is not saved yet
     add_name(act.state, "lot", batch.lot, batch.key)
-    claim_supplier_lot(act.state, batch)
 
 
 def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:

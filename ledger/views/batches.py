@@ -84,6 +84,7 @@ class EventView(TypedDict):
     data: dict[str, Any]
     evidence: list[str]
     findings: list[FindingView]
+    unanswered: list[str]  # the codes of its serious findings that still lack evidence
     corrections: list[CorrectionView]
     voided: bool
 
@@ -173,7 +174,7 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
         "lot": state.need(Batch, step.batch).lot,
         "author": state.need(Party, step.author).name,
         "to": state.need(Party, step.data["to"]).name if "to" in step.data else None,
-        "received_on": step.arrival.date if step.arrival else None,
+        "received_on": step.received.date if step.received else None,
         "takes": [
             {
                 "batch": take.batch,
@@ -188,6 +189,7 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
         "data": step.data,
         "evidence": list(step.evidence),
         "findings": [finding_view(finding) for finding in step.findings],
+        "unanswered": [finding.code for finding in step.findings if finding.serious and not step.evidence_for(finding)],
         "corrections": _corrections(state, step, read_leaves),
         "voided": step.voided,
     }

@@ -206,7 +206,7 @@ def _grouped(state: State, findings: list[tuple[Step, Finding]]) -> list[Finding
             **finding_view(finding),
             "entry": step.index,
             "lot": lot,
-            "evidence": [*step.evidence],
+            "evidence": [*step.evidence_for(finding)],
         }
         groups.setdefault((not finding.serious, finding.code, finding.field), []).append(occurrence)
     return [

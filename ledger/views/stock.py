@@ -46,7 +46,7 @@ def _arriving(state: State, batch: Batch) -> ArrivingLeg | None:
     step = step_at(state, batch.shaped_by)
     while "to" not in step.data and not step.creates:
         step = step_at(state, step.takes[0].parent)
-    if step.data.get("to") != batch.holder or step.arrival:
+    if step.data.get("to") != batch.holder or step.received:
         return None
     return {
         "entry": step.index,

@@ -8,7 +8,7 @@ from cerna.ledger.carbon.formulas.harvest import paper_traits
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
 from cerna.ledger.carbon.timber import IN_DATE, UNCLAIMED, Declared, Emission, Timber
 from cerna.ledger.carbon.working import Working, formula
-from cerna.ledger.events.types.declarations import BIS_ACTIVITY, LEVELS, Declaration
+from cerna.ledger.events.types.declarations import BIS_ACTIVITY, LEVELS, MOST_DENSITY_KG_M3, Declaration
 from cerna.ledger.problems import refusal
 
 MOST_CARBON_PER_MASS = Decimal("0.55")
@@ -121,6 +121,9 @@ def _declared_units_per_m3(working: Working, event: Declaration) -> tuple[Decima
             working.findings.append(
                 Finding("density_differs", "unit_mass_kg", implied > density, brief(implied), brief(density))
             )
+        if density is None and implied > MOST_DENSITY_KG_M3:
+            message = f"The unit's mass implies {brief(implied)} kg/m³, above the limit of {MOST_DENSITY_KG_M3:,}."
+            raise refusal("bad_value", message, "Check the mass, its unit and the thickness.", "unit_mass_kg")
         density = density or implied
     assert density
     return working.show("Units per m³", units / amount, "§3.5.1", text + " / {} declared", *numbers, amount), density

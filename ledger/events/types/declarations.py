@@ -14,6 +14,7 @@ from cerna.ledger.problems import Problem
 
 LEVELS = {"bis": "B", "product_epd": "C", "sector_epd": "D"}
 MOST_PER_UNIT = 1_000_000
+MOST_DENSITY_KG_M3 = 1_500
 
 BIS_ACTIVITY = (
     *("fuel_l_m3", "forest_km", "electricity_kwh_m3", "heat_kwh_m3"),
@@ -104,7 +105,9 @@ class Declaration(Origin, frozen=True, kw_only=True):
     felled_by: Annotated[str | None, Day("The day by which all the wood had been felled, if known")] = None
     place: Annotated[str | None, Text("The wood's country or region, for buyers", longest=80)] = None
     other_scheme: Annotated[bool, Flag("The wood is registered in another carbon scheme")] = False
-    density_kg_m3: Annotated[Decimal | None, Quantity("Stated density", "kg/m³", positive=True, most=1_500)] = None
+    density_kg_m3: Annotated[
+        Decimal | None, Quantity("Stated density", "kg/m³", positive=True, most=MOST_DENSITY_KG_M3)
+    ] = None
     moisture_pct: Annotated[Decimal | None, Quantity("Moisture at that density, dry basis", "%", most=250)] = None
 
     emissions_kg_m3: Annotated[Decimal | None, _bis("total emissions, A1–A5", "kg CO₂e/m³")] = None

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 from msgspec import Struct, field
 from stdnum import ean
 
+from cerna.ledger.events.identifiers import Municipality
 from cerna.ledger.events.kinds import (
     BadValueError,
     BatchCode,
@@ -133,7 +134,7 @@ class Harvest(Origin, frozen=True, kw_only=True):
     lubricant_kg: Annotated[Decimal, Quantity("Lubricants used", "kg")]
     certificate: Annotated[str | None, Text("FSC or PEFC certificate code", longest=80)] = None
     due_diligence: Annotated[str | None, Text("EUDR reference number, or an EUTR declaration's", longest=80)] = None
-    municipality: Annotated[str | None, Pattern("INE code of the municipality", "[0-9]{5}", "Use five digits.")] = None
+    municipality: Annotated[str | None, Municipality("INE code of the municipality")] = None
     place: Annotated[str | None, Text("The municipality or forest, by name, for buyers", longest=80)] = None
     plots: Annotated[str | None, Digest("The felled plots, as GeoJSON or KML, for verifiers")] = None
     published_plots: Annotated[str | None, Digest("The felled plots, as GeoJSON or KML, for anyone")] = None

@@ -9,7 +9,7 @@ from cerna.ledger.carbon.timber import Timber
 from cerna.ledger.events.catalogue import parse_event
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.corrections import AboutEntry, Correction, LateEvidence, NewEvent
-from cerna.ledger.events.types.timber import Installation, TimberEvent
+from cerna.ledger.events.types.timber import Delivery, Installation, TimberEvent, Transport
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles, require_not_future, require_role
 from cerna.ledger.replay.freed import hold_freed_volume
@@ -36,15 +36,21 @@ def target_of(act: Act, event: AboutEntry) -> Step:
     step = named_step(act.state, event.entry, "entry")
     if step.statement_id != event.statement:
         raise refusal("unknown_entry", f"Entry {step.index} holds another statement.", "Check the index.", "statement")
-    if len(step.corrections) + len(step.late_evidence) >= MAX_AMENDMENTS_PER_EVENT:
-        message = f"Entry {step.index} already has {MAX_AMENDMENTS_PER_EVENT} corrections and files."
-        raise refusal("too_many_events", message, "No more can be added.", "entry")
     return step
 
 
+def _require_room(step: Step, amendments: int, what: str) -> None:
+    """Counted apart, so that a promoter's files cannot keep a supplier from correcting its figures."""
+    if amendments >= MAX_AMENDMENTS_PER_EVENT:
+        message = f"Entry {step.index} already has {MAX_AMENDMENTS_PER_EVENT} {what}."
+        raise refusal("too_many_events", message, "No more can be added.", "entry")
+
+
 def _require_author(act: Act, step: Step) -> None:
-    if act.author.key not in (step.author, step.holder):
-        message = f"Entry {step.index} was written by {act.state.need(Party, step.author).name}."
+    # Once the holder has made a haulier's leg into something else, the haulier has no more say in it.
+    author = step.author if step.type in (Transport.TYPE, Delivery.TYPE) else step.holder
+    if act.author.key not in (author, step.holder):
+        message = f"Entry {step.index} was written by {act.state.need(Party, author).name}."
         raise refusal("not_author", message, "Ask them to mend it.", "entry")
 
 
@@ -54,6 +60,7 @@ def correction(act: Act, event: Correction) -> None:
     old = None if event.action == "insert" else target
     if old:
         _require_author(act, old)
+        _require_room(old, len(old.corrections), "corrections")
         step = replace(old, corrections=(*old.corrections, act.index), voided=event.event is None)
     else:
         if len(target.order) > MAX_NESTED_INSERTS:
@@ -78,7 +85,9 @@ def correction(act: Act, event: Correction) -> None:
         hold_freed_volume(act, old, step_at(act.state, step.index), disturbed, list(projects.values()))
     for project in projects.values():
         figures_changed(act, project)
-    _tell_holders(act, event, {*batches, *(each.batch for each in disturbed)}, list(projects.values()))
+    now = act.state.need_all(Batch, sorted({*batches, *(each.batch for each in disturbed)}))
+    # Whoever held a batch before is told too: the correction may have taken it away.
+    _tell_holders(act, event, [*now, *batches.values()], list(projects.values()))
 
 
 def _restated(act: Act, step: Step, stated: NewEvent, old: Step | None) -> Step:
@@ -143,10 +152,10 @@ def _refile_installation(act: Act, old: Step | None, step: Step) -> dict[str, Pr
     return projects
 
 
-def _tell_holders(act: Act, event: Correction, codes: set[str], projects: list[Project]) -> None:
+def _tell_holders(act: Act, event: Correction, changed: list[Batch], projects: list[Project]) -> None:
     held: dict[str, list[str]] = defaultdict(list, {project.promoter: [] for project in projects})
-    for batch in act.state.need_all(Batch, sorted(codes)):
-        held[batch.holder].append(batch.key)
+    for code, holder in sorted({(batch.key, batch.holder) for batch in changed}):
+        held[holder].append(code)
     held.pop(act.author.key, None)
     for party, batches in held.items():
         listed = tuple(batches[:MAX_BATCHES_PER_NOTICE])
@@ -157,6 +166,7 @@ def _tell_holders(act: Act, event: Correction, codes: set[str], projects: list[P
 @handles(LateEvidence)
 def late_evidence(act: Act, event: LateEvidence) -> None:
     step = target_of(act, event)
+    _require_room(step, len(step.late_evidence), "late evidence files")
     if event.project is None:
         _require_author(act, step)
     else:

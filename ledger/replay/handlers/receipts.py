@@ -17,9 +17,9 @@ def load_receipt(act: Act, event: LoadReceipt) -> None:
     if step.data.get("to") != act.author.key:
         message = f"Entry {step.index} did not pass timber to {act.author.name}."
         raise refusal("not_receiver", message, "Confirm only the loads sent to you.", "entry")
-    if step.arrival:
+    if step.received:
         raise refusal(
-            "already_received", f"Entry {step.arrival.entry} confirmed it.", "Nothing more is needed.", "entry"
+            "already_received", f"Entry {step.received.entry} confirmed it.", "Nothing more is needed.", "entry"
         )
     if act.date < step.date:
         raise refusal("date_order", f"The load only left on {step.date}.", "Check the date.", "date")
