@@ -9,20 +9,20 @@ from cerna.ledger.replay.records import Batch, Name, Party, Step, index_key
 from cerna.ledger.replay.state import State
 
 
-def _key(tax_id: str, lot: str) -> str:
+def supplier_lot_key(tax_id: str, lot: str) -> str:
     return f"declared:{bare_tax_id(tax_id)}:{folded(lot)}"
 
 
 def _declared_key(step: Step) -> str | None:
     if step.voided or step.type != Declaration.TYPE:
         return None
-    return _key(step.data["supplier_tax_id"], step.data["supplier_lot"])
+    return supplier_lot_key(step.data["supplier_tax_id"], step.data["supplier_lot"])
 
 
 def _traced_keys(state: State, step: Step, lot: str) -> list[str]:
     """A lot that a haulier makes is its holder's too."""
     parties = [state.need(Party, code) for code in dict.fromkeys((step.author, step.holder))]
-    return [_key(party.details["tax_id"], lot) for party in parties if "tax_id" in party.details]
+    return [supplier_lot_key(party.details["tax_id"], lot) for party in parties if "tax_id" in party.details]
 
 
 def _declaration_under(state: State, key: str) -> Step | None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cerna.ledger.log.statement import Statement
+from cerna.ledger.replay.declared_lots import supplier_lot_key
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Key, Name, Party, Project, Step, index_key
 from cerna.ledger.replay.state import R, State
@@ -29,10 +30,15 @@ def prefetch(state: State, statements: Sequence[Statement]) -> set[int]:
     data = [statement.data for statement in statements]
     creating = [each for each in data if "lot" in each]
     draws = [draw for each in creating if isinstance(each.get("from"), list) for draw in each["from"]]
-    keys = _load(state, Key, {statement.key for statement in statements})
-    state.prefetch(Party, {key.party for key in keys} | _texts(data, "to"))
+    keys = {key.key: key for key in _load(state, Key, {statement.key for statement in statements})}
+    state.prefetch(Party, {key.party for key in keys.values()} | _texts(data, "to"))
     batches = _load(state, Batch, _texts(data + draws, "batch"))
     projects = _load(state, Project, _texts(data, "project") | _texts(creating, "batch"))
-    state.prefetch(Name, [name_key("lot", lot) for lot in _texts(creating, "lot")])
+    names = [name_key("lot", lot) for lot in _texts(creating, "lot")]
+    for statement in statements:
+        key = keys.get(statement.key) if "lot" in statement.data else None
+        if key and (tax_id := state.need(Party, key.party).details.get("tax_id")):
+            names += [supplier_lot_key(tax_id, lot) for lot in _texts([statement.data], "lot")]
+    state.prefetch(Name, names)
     state.prefetch(Step, [index_key(batch.shaped_by) for batch in batches])
     return {batch.head for batch in batches} | {project.entries[-1] for project in projects if project.entries}
