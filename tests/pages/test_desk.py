@@ -68,6 +68,9 @@ def test_a_project_on_paper_is_validated_registered_and_published(phone, world, 
     sign_act(promoter)
     with Client(server) as anyone:
         assert read.startswith(b"%PDF") and anyone.attachment(world.project()["reports"][0]["files"][0]).content == read
+    visit(admin, f"act/lapse/{code}")
+    review(admin).locator("button.sign").click()
+    expect(admin.locator("main")).to_contain_text("Monitoring has not ended")
     act(promoter, f"act/withdrawal/{code}", {"Reason": "Not built"})
     assert world.project()["status"] == "cancelled"
     assert "600 000 000" not in (world.export() / "entries.jsonl").read_text()
@@ -78,7 +81,7 @@ def test_late_evidence_mends_a_blocker_and_is_hashed_in_the_browser(phone, world
     world.make_eligible()
     promoter, verifier, code = phone("all"), phone("verifier", service_workers="block"), world.project()["code"]
     visit(promoter, f"project/{code}")
-    promoter.locator(".blockers li", has_text="serious finding").get_by_role("link").click()
+    promoter.locator(".blockers li", has_text=f"Harvest · P · entry {felled}").get_by_role("link").click()
     attach(promoter, evidence="The fuel invoice")
     sign_act(promoter)
     assert world.project()["blockers"] == []
@@ -185,6 +188,23 @@ def test_the_registry_changes_roles_and_ends_keys_and_accreditations(phone, worl
     confirm(admin)
     mill.reload()
     expect(mill.locator("main")).to_contain_text(catalogue("app", "en")["revoked.title"])
+
+
+def test_an_act_refused_after_its_screen_was_left_is_mended_from_the_outbox(phone, world):
+    page = phone("promoter")
+    visit(page, "details")
+    type_in(page, {"Name": "ESCOLA", "Full title": "Unha escola de madeira"})
+    page.context.set_offline(True)
+    review(page).locator("button.sign").click()
+    page.locator("main").get_by_role("link", name="Outbox").click()
+    world.add([{"type": "project", "date": "2025-01-20", "project": "ESCOLA"}], "promoter")
+    page.context.set_offline(False)
+    page.get_by_role("link", name="Mend").click()
+    expect(page.locator("main")).to_contain_text("That is already in use")
+    type_in(page, {"Name": "ESCOLA NOVA"})
+    sign_act(page)
+    assert world.project("ESCOLA NOVA")["details"] == {"title": "Unha escola de madeira"}
+    expect(page.locator("#dock .count")).to_have_count(0)
 
 
 def test_a_party_cannot_open_what_is_anothers(phone, world):

@@ -89,7 +89,7 @@ export async function accountScreen(company, code = company.me.code) {
   const heads = [t("account.movement"), t("account.serials"), `#${t("figure.credits")}`];
   return page(
     { title: t("account.title"), eyebrow: account.party, back: !own && [`party/${account.code}`, account.party] },
-    outcomeNotice(),
+    outcomeNotice(company),
     own && waits && unansweredNotice(),
     account.debt > 0 && notice("bad", t("account.debt", { count: number(account.debt) }), t("problem.in_debt")),
     stats([

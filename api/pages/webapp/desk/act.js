@@ -15,7 +15,8 @@ import { fieldRows } from "./values.js";
 let outcome;
 
 // What the last act achieved, told once on the screen that follows it.
-export function outcomeNotice() {
+export function outcomeNotice({ left }) {
+  if (left.aborted) return null;
   const told = outcome;
   outcome = undefined;
   return told && notice("good", null, t(told.repeated ? "act.repeated" : "act.recorded", told));

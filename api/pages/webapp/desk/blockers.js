@@ -1,11 +1,19 @@
 // What stands between a project and its credits, each with the way to mend it.
 import { h } from "../dom.js";
-import { has, t } from "../words.js";
+import { has, t, term } from "../words.js";
 import { action, english } from "./parts.js";
 import { sectionOf } from "./project-details.js";
 
-// Only the ledger's own sentence says which mill, entry or volume these are about.
+// Only the ledger's own sentence, in English, says which mill, entry or volume these are about.
 const SPECIFIC = ["no_evidence", "no_custody_certificate", "works_certificate_short", "lot_traced", "freed_volume"];
+
+function particulars({ code, field, message }) {
+  const event = code === "no_evidence" && message.match(/^Entry (\d+) \((\w+) of (.+)\) has a serious/);
+  if (event) return `${term("type", event[2])} · ${event[3]} · ${t("desk.entry", { entry: event[1] })}`;
+  const mill = code === "no_custody_certificate" && message.match(/^(.+) has no chain-of-custody/);
+  if (mill) return mill[1];
+  return (SPECIFIC.includes(code) || field === "buildings" || !has(`problem.${code}`)) && english(message);
+}
 
 function remedy({ code, field, message }, project, { me }) {
   const [own, entry] = [project.promoter === me.name, message.match(/^Entry (\d+)/)?.[1]];
@@ -27,12 +35,15 @@ export function blockerList(blockers, project, company) {
   const row = (blocker) => {
     const [path, word] = remedy(blocker, project, company);
     const known = has(`problem.${blocker.code}`);
-    const detail =
-      (!known || SPECIFIC.includes(blocker.code) || blocker.field === "buildings") &&
-      h("small", english(blocker.message));
+    const detail = particulars(blocker);
     return h(
       "li.item",
-      h("span", known && t(`problem.${blocker.code}`), detail, word && !path && h("small", t(word))),
+      h(
+        "span",
+        known && t(`problem.${blocker.code}`),
+        detail && h("small", detail),
+        word && !path && h("small", t(word)),
+      ),
       path && action(path, t(word), "secondary.small"),
     );
   };

@@ -6,7 +6,7 @@ import { controlFor, framed, quantity, select } from "../fields.js";
 import { readAll } from "../form.js";
 import { problemText } from "../problems.js";
 import { types } from "../stock.js";
-import { cubic, day, fieldName, t, term } from "../words.js";
+import { day, fieldName, number, t, term } from "../words.js";
 
 // A control made of others, with one place for the problems of the whole.
 export function group(name, legend, parts, { read, set }) {
@@ -73,7 +73,7 @@ export function losses(installations) {
     .map((each) => ({ ...each, left_m3: minus(each.volume_m3, each.reversed_m3) }))
     .filter((each) => exceeds(each.left_m3, "0"));
   const controls = standing.map((each) => {
-    const label = `${each.lot} · ${term("element", each.element)} · ${day(each.date)} · ${t("reversal.standing", { volume: cubic(each.left_m3) })}`;
+    const label = `${each.lot} · ${term("element", each.element)} · ${day(each.date)} · ${t("reversal.standing", { volume: number(each.left_m3) })}`;
     return quantity(String(each.entry), { ...spec, required: false, label, most: each.left_m3 });
   });
   function read() {

@@ -4,6 +4,7 @@ import { ICONS, fill, h } from "../dom.js";
 import { cubic, number, t, term } from "../words.js";
 import { NODE, layOut } from "./layout.js";
 
+const ROOM_FOR_THREE_PIXELS = 600;
 const LINE_LETTERS = { title: 16, text: 24 };
 
 function shape(tag, attributes, ...children) {
@@ -60,7 +61,7 @@ function drawLink(from, to) {
 
 // `show(events)` is called with the chosen node's events, and `reveal()` when the user asks to go to them.
 export function lineageGraph(events, { first, show, reveal }) {
-  const { rows, nodeOf, width, height } = layOut(events);
+  const { rows, nodeOf, width, height } = layOut(events, innerWidth < ROOM_FOR_THREE_PIXELS ? 2 : 3);
   const links = rows.flat().flatMap((to) => to.parents.map((from) => ({ to, drawn: drawLink(from, to) })));
   const grid = rows.map((row) => row.filter((node) => node.members));
   const drawn = new Map(grid.flat().map((node) => [node, drawNode(node)]));

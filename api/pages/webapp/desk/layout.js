@@ -2,7 +2,6 @@
 export const NODE = { width: 164, height: 62 };
 const GAP = { across: 12, down: 30 };
 const PASSAGE_WIDTH = 10;
-const MAX_ACROSS = 3;
 
 function groupBy(items, keyOf) {
   const groups = new Map();
@@ -11,7 +10,7 @@ function groupBy(items, keyOf) {
 }
 
 // `events` come after all that they took from. A node is {members, parents, x, y}; one with no members lets a link pass a row.
-export function layOut(events) {
+export function layOut(events, mostAcross) {
   const depths = new Map();
   for (const event of events)
     depths.set(
@@ -31,7 +30,7 @@ export function layOut(events) {
     (a, b) => depths.get(a[0].entry) - depths.get(b[0].entry),
   )) {
     const tries = groupings.map((keyOf) => groupBy(level, keyOf));
-    const row = (tries.find((groups) => groups.length <= MAX_ACROSS) ?? tries.at(-1)).map((members) => ({
+    const row = (tries.find((groups) => groups.length <= mostAcross) ?? tries.at(-1)).map((members) => ({
       id: members[0].entry,
       members,
       depth: rows.length,

@@ -2,12 +2,12 @@
 import { getAll, refusal } from "../api.js";
 import { fill, h } from "../dom.js";
 import { line } from "../fields.js";
-import { canonical, grouped, newCode } from "../signing.js";
+import { grouped, newCode } from "../signing.js";
 import { types } from "../stock.js";
 import { day, fieldName, number, t, term, today } from "../words.js";
 import { actButton, actForm, outcomeNotice } from "./act.js";
 import { action, badge, columns, empty, facts, link, page, panel, table } from "./parts.js";
-import { fieldRows } from "./values.js";
+import { fieldRows, isSame } from "./values.js";
 
 const DETAILS = ["tax_id", "municipality", "custody_certificate"];
 
@@ -28,7 +28,7 @@ async function readParty(code) {
   return party;
 }
 
-const isAccredited = ({ accreditation: stated }) =>
+export const isAccredited = (stated) =>
   stated && !stated.withdrawn && stated.valid_from <= today() && today() <= stated.valid_until;
 
 function standing(party) {
@@ -36,12 +36,14 @@ function standing(party) {
   return [
     !keys.some((key) => !key.invitation_until) && badge(t(keys.length ? "parties.invited" : "parties.no_keys"), "warn"),
     party.roles.includes("verifier") &&
-      (isAccredited(party) ? badge(t("parties.accredited"), "good") : badge(t("parties.not_accredited"), "warn")),
+      (isAccredited(party.accreditation)
+        ? badge(t("parties.accredited"), "good")
+        : badge(t("parties.not_accredited"), "warn")),
     party.roles.includes("mill") && !party.details.custody_certificate && badge(t("parties.no_custody"), "warn"),
   ];
 }
 
-export async function partiesScreen({ me }) {
+export async function partiesScreen(company) {
   const [parties, found, search] = [await readParties(), h("div"), line("search", { label: t("parties.search") })];
   function show() {
     const matches = parties.filter((party) =>
@@ -71,8 +73,12 @@ export async function partiesScreen({ me }) {
   search.input.addEventListener("input", show);
   show();
   return page(
-    { title: t("tab.parties"), eyebrow: me.name, actions: action("register", t("parties.register"), "primary") },
-    outcomeNotice(),
+    {
+      title: t("tab.parties"),
+      eyebrow: company.me.name,
+      actions: action("register", t("parties.register"), "primary"),
+    },
+    outcomeNotice(company),
     h("div.card.panel", search.node, found),
   );
 }
@@ -156,7 +162,7 @@ export async function partyScreen(company, code) {
   const holds = party.roles.some((role) => types.transfer.authors.includes(role));
   return page(
     { title: party.name, back: ["parties", t("tab.parties")], actions: standing(party) },
-    outcomeNotice(),
+    outcomeNotice(company),
     columns(
       [
         panel(
@@ -184,7 +190,7 @@ export async function partyFormScreen(company, code) {
     if (blanked) throw refusal("cannot_blank", { field: blanked });
     const stated = { roles: [], ...typed, tax_id: typed.tax_id?.replace(/[\s.-]/g, "").toUpperCase() };
     const changed = Object.entries(stated).filter(
-      ([name, value]) => value !== undefined && (!(name in before) || canonical(value) !== canonical(before[name])),
+      ([name, value]) => value !== undefined && (!(name in before) || !isSame(value, before[name])),
     );
     if (!changed.length) throw refusal("unchanged");
     return { data: { party: target, ...Object.fromEntries(changed) } };

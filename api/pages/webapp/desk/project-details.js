@@ -1,15 +1,16 @@
 // Opening a project and changing its details, one section at a time. Only what changed is signed.
 import { refusal } from "../api.js";
 import { h } from "../dom.js";
-import { line } from "../fields.js";
+import { line, ticks } from "../fields.js";
 import { notice } from "../problems.js";
-import { canonical, newCode } from "../signing.js";
+import { newCode } from "../signing.js";
 import { types } from "../stock.js";
 import { t } from "../words.js";
 import { actForm } from "./act.js";
 import { paragraph, rows } from "./controls.js";
 import { page } from "./parts.js";
 import { readProject } from "./project.js";
+import { isSame } from "./values.js";
 
 export const SECTIONS = {
   site: [
@@ -43,8 +44,7 @@ function changes(names, typed, before) {
   for (const name of names.filter((each) => each in types.project.fields)) {
     const value = typed[name] ?? (before[name] && types.project.fields[name].minItems === 0 ? [] : undefined);
     if (value === undefined && before[name] !== undefined) throw refusal("cannot_blank", { field: name });
-    if (value !== undefined && (before[name] === undefined || canonical(value) !== canonical(before[name])))
-      changed[name] = value;
+    if (value !== undefined && (before[name] === undefined || !isSame(value, before[name]))) changed[name] = value;
   }
   if (!Object.keys(changed).length) throw refusal("unchanged");
   return changed.certified_m3 ? { ...changed, works_certificate: typed.works_certificate } : changed;
@@ -55,7 +55,17 @@ export async function detailsScreen(company, code, section = "site", focused) {
   const names = Object.hasOwn(SECTIONS, section) ? SECTIONS[section] : SECTIONS.site;
   const before = project ? { ...project.details, name: project.project } : {};
   const target = project?.code ?? company.mending?.statements[0].statement.data.project ?? newCode();
+  // One that has since lost the role is still offered, or saving would drop it unseen.
+  const installers = company.parties.filter(
+    (party) => party.roles.includes("installer") || before.installers?.includes(party.code),
+  );
   const own = {
+    installers: (name) =>
+      ticks(
+        name,
+        {},
+        installers.map((party) => [party.code, party.name]),
+      ),
     buildings: rows,
     risks: rows,
     monitoring: (name) => paragraph(name, "project"),

@@ -193,7 +193,7 @@ export async function projectScreen(company, code, tab = "overview", part) {
   return page(
     { title: project.project, back: ["projects", t("tab.projects")], actions: [statusBadges(project), verify] },
     h("nav.tabs", { "aria-label": project.project }, tabs),
-    outcomeNotice(),
+    outcomeNotice(company),
     body,
   );
 }

@@ -103,7 +103,7 @@ export async function projectsScreen(company) {
       eyebrow: company.me.name,
       actions: company.may("project") && action("details", t("projects.open"), "primary"),
     },
-    outcomeNotice(),
+    outcomeNotice(company),
     projects.length
       ? [cards, inParts(cards, projects, projectCard)]
       : empty(t(company.may("project") ? "projects.none_yours" : "projects.none")),

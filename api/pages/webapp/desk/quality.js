@@ -65,7 +65,7 @@ export async function qualityScreen(company, typed, project) {
   form.node.classList.add("paired");
   return page(
     top,
-    outcomeNotice(),
+    outcomeNotice(company),
     h("p.lead", t("quality.text")),
     panel(
       t("quality.scores"),

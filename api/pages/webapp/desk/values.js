@@ -1,6 +1,6 @@
 // An event's fields, as people read them.
 import { h } from "../dom.js";
-import { grouped } from "../signing.js";
+import { canonical, grouped } from "../signing.js";
 import { types } from "../stock.js";
 import { day, fieldName, has, number, t, term } from "../words.js";
 
@@ -60,5 +60,9 @@ export function fieldRows(type, data, names, keep = () => true) {
   );
   return stated.map(([name, spec]) => [fieldName(name, type), valueText(name, spec, data[name], names)]);
 }
+
+// Ticked boxes come back in the form's order, which is no change.
+const ordered = (value) => (Array.isArray(value) ? value.map(canonical).sort() : value);
+export const isSame = (a, b) => canonical(ordered(a)) === canonical(ordered(b));
 
 export const isFile = (spec) => (spec.items ?? spec).control === "file";

@@ -1,5 +1,5 @@
 // A verification. What is signed is the one checklist that this screen drew: its figures, its log size and its findings.
-import { get, refusal } from "../api.js";
+import { get, getAll, refusal } from "../api.js";
 import { sum } from "../decimal.js";
 import { fill, h } from "../dom.js";
 import { attempt, notice } from "../problems.js";
@@ -13,6 +13,7 @@ import { anyFindingText, eventDetail, eventFolds, eventTitle, readLineage } from
 import { balanceRows } from "./figures.js";
 import { fileList } from "./files.js";
 import { badge, facts, inParts, modal, page, panel, redraw, tonnes } from "./parts.js";
+import { isAccredited } from "./parties.js";
 import { readProject } from "./project.js";
 
 const FILES_UNFOLDED = 2;
@@ -171,7 +172,8 @@ const kindsFor = ({ status }, unsettled) =>
 export async function verifyScreen(company, code, chosen) {
   const project = await readProject(company, code);
   const asked = types.verification.fields.kind.enum.includes(chosen) ? chosen : undefined;
-  const [checklist, duties] = await Promise.all([
+  const [verifiers, checklist, duties] = await Promise.all([
+    getAll("/registry/verifiers"),
     get(`/projects/${project.code}/checklist`, { kind: asked }),
     get("/due"),
   ]);
@@ -225,8 +227,7 @@ export async function verifyScreen(company, code, chosen) {
     "published",
     "date",
   ];
-  const outcome =
-    kind === "validation" ? "verify.validates" : unsettled && project.owed ? "verify.settles" : "verify.issues";
+  const outcome = kind === "validation" ? "verify.validates" : unsettled ? "verify.settles" : "verify.issues";
   const form = actForm(company, "verification", {
     fields: { "": verdict },
     custom: (made) => ({
@@ -262,6 +263,8 @@ export async function verifyScreen(company, code, chosen) {
   );
   return page(
     { title: t("do.verification"), back: [`project/${project.code}`, project.project] },
+    !isAccredited(verifiers.find((each) => each.code === company.me.code)) &&
+      notice("warn", t("parties.not_accredited"), t("verify.not_accredited")),
     h("nav.tabs", { "aria-label": fieldName("kind", "verification") }, tabs),
     h(
       "div.columns.uneven.aside-first",
@@ -280,14 +283,15 @@ export async function verifyScreen(company, code, chosen) {
         panel(
           t("verify.signing"),
           h("div.seen", facts([...balanceRows(figures), [fieldName("log_size"), number(log_size)]])),
-          notice(
-            "info",
-            null,
-            t(outcome, {
-              count: number(Math.max(0, figures.credits - project.issued + project.made_good)),
-              owed: number(project.owed),
-            }),
-          ),
+          (unsettled ? project.owed > 0 : !checklist.blockers.length) &&
+            notice(
+              "info",
+              null,
+              t(outcome, {
+                count: number(Math.max(0, figures.credits - project.issued + project.made_good)),
+                owed: number(project.owed),
+              }),
+            ),
         ),
       ),
     ),
