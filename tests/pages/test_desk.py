@@ -207,6 +207,18 @@ def test_an_act_refused_after_its_screen_was_left_is_mended_from_the_outbox(phon
     expect(page.locator("#dock .count")).to_have_count(0)
 
 
+def test_a_lots_screen_gives_its_statement_and_erases_private_details(phone, world):
+    world.add(chain(transport={"plate": "1234 BCD"}))
+    page, lot = phone("all"), world.batch("P")
+    visit(page, f"b/{lot['code']}")
+    assert download(page, "Batch Impact Statement").startswith(b"%PDF")
+    page.get_by_role("link", name="Erase private details").click()
+    type_in(page, {"Reason": "The driver asked"})
+    sign_act(page)
+    with world.ledger.read() as snapshot:
+        assert snapshot.attachment(lot["events"][1]["data"]["private"]) is None
+
+
 def test_a_party_cannot_open_what_is_anothers(phone, world):
     world.add(chain(transport={"plate": "1234 BCD"}))
     code, owner = world.project()["code"], world.code("all")

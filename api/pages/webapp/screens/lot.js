@@ -1,9 +1,10 @@
 // One lot: what can be done with it next, and its history.
 import { Refusal, get } from "../api.js";
+import { downloads } from "../desk/parts.js";
 import { fill, h, icon, tile } from "../dom.js";
 import { findingList, notice } from "../problems.js";
 import { grouped, readCode } from "../signing.js";
-import { nextEvents } from "../stock.js";
+import { isRoundwood, nextEvents } from "../stock.js";
 import { cubic, day, number, t, term } from "../words.js";
 import { describe, heading, section } from "./parts.js";
 
@@ -30,7 +31,16 @@ function eventRow(event, code, me) {
     event.author === me.name &&
       !event.voided &&
       h("div.row", link("correct", t("action.correct")), link("evidence", t("action.evidence"))),
+    data.private &&
+      (event.author === me.name || me.roles.includes("registry")) &&
+      h("a.button.quiet.risky", { href: `#/erase/${data.private}` }, t("erase.private")),
   );
+}
+
+function documents(batch) {
+  const offer = (name) => [name, `/batches/${batch.code}/${name}.pdf`, `${batch.lot}-${name}`, "pdf"];
+  const offers = downloads([!batch.document && !isRoundwood(batch) && offer("bis"), offer("footprint")]);
+  return !batch.voided && section(t("download.title"), h("div.desk.card", offers));
 }
 
 function summary(lot, volume_m3, holder) {
@@ -91,6 +101,7 @@ export function lotScreen(company, typed = "") {
         ),
         h("a", { href: `/b/${code}?lang=${document.documentElement.lang}` }, t("lot.public_page")),
       ),
+      documents(batch),
     );
   }
   function showUnknown(error) {
