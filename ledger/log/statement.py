@@ -101,10 +101,14 @@ def has_valid_signature(signed: Signed, key: str) -> bool:
     return verify(public_key, SIGNING_CONTEXT + signed.statement, signature)
 
 
+def require_signature(signed: Signed, key: str) -> None:
+    if not has_valid_signature(signed, key):
+        message = "The signature does not match the statement and its key."
+        raise refusal("bad_signature", message, "Sign it again with the key that it names.", "signature")
+
+
 def open_statement(signed: Signed) -> Statement:
     """The statement, if the key that it names signed exactly these bytes."""
     statement = read_statement(signed.statement)
-    if not has_valid_signature(signed, statement.key):
-        message = "The signature does not match the statement and its key."
-        raise refusal("bad_signature", message, "Sign it again with the key that it names.", "signature")
+    require_signature(signed, statement.key)
     return statement

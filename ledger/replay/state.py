@@ -48,6 +48,7 @@ class State:
         self._known: Tables = defaultdict(dict)
         self._changed: Tables = defaultdict(dict)
         self._draft: list[tuple[Record, Any]] = []  # each record put, with what it replaced
+        self._accepted: list[tuple[Record, Any, Record | None]] | None = None  # the same, and the change before it
 
     def __len__(self) -> int:
         return sum(map(len, self._known.values()))
@@ -93,9 +94,27 @@ class State:
         known[record.key] = record
 
     def accept(self) -> None:
-        for record, _ in self._draft:
-            self._changed[type(record)][record.key] = record
+        for record, replaced in self._draft:
+            changed = self._changed[type(record)]
+            if self._accepted is not None:
+                self._accepted.append((record, replaced, changed.get(record.key)))
+            changed[record.key] = record
         self._draft.clear()
+
+    def begin(self) -> None:
+        """From now until `end`, even accepted writes can be undone."""
+        self._accepted = []
+
+    def end(self, *, undo: bool) -> None:
+        accepted, self._accepted = self._accepted or [], None
+        if undo:
+            for record, _, change_before in reversed(accepted):
+                if change_before is None:
+                    del self._changed[type(record)][record.key]
+                else:
+                    self._changed[type(record)][record.key] = change_before
+            self._draft[:0] = [(record, replaced) for record, replaced, _ in accepted]
+            self.discard()
 
     def discard(self) -> None:
         while self._draft:

@@ -1,7 +1,9 @@
 """The append path: replay each call's statements, then write entries, records and checkpoint in one transaction."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from sqlalchemy import Connection
 
@@ -11,12 +13,12 @@ from cerna.ledger.log.checkpoint import Checkpoint, sign_checkpoint
 from cerna.ledger.log.entry import encode_entry, read_entry
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.merkle import Frontier, leaf_hash
-from cerna.ledger.log.statement import Signed, Statement
+from cerna.ledger.log.statement import Signed, Statement, require_signature
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.engine import apply_statement
 from cerna.ledger.replay.handlers.trust import Erased
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Settings
-from cerna.ledger.replay.state import R, State
+from cerna.ledger.replay.state import State
 from cerna.ledger.store.attachment_changes import AttachmentChanges
 from cerna.ledger.store.database import DATABASE_ERRORS
 from cerna.ledger.store.group_commit import Call, Outcome
@@ -66,18 +68,6 @@ class Tip:
             self.hashes.clear()
 
 
-class _Beneath:
-    """Lets one state be the source of another, which can then be dropped without a trace."""
-
-    def __init__(self, state: State) -> None:
-        self.state, self.scan = state, state.scan
-
-    def load(self, record_type: type[R], keys: Sequence[str]) -> Mapping[str, R]:
-        if len(keys) > 1:
-            self.state.prefetch(record_type, keys)
-        return {key: record for key in keys if (record := self.state.get(record_type, key))}
-
-
 class Appender:
     """Adds calls under the write lock, each whole or not at all. Nothing reaches the tables until `write`."""
 
@@ -91,24 +81,27 @@ class Appender:
     ) -> None:
         self.tip, self.snapshot, self._key_for = tip, Snapshot(connection, tip.state), key_for
         self._recorded = max(now, tip.recorded)  # a clock that steps back must not make the log's time do so
-        self._first_index, self._beneath = tip.frontier.size, _Beneath(tip.state)
+        self._first_index = tip.frontier.size
         self._rows: list[Row] = []
         self._key: SigningKey | None = None
-        statements = [each for call in calls for each in call.opened if isinstance(each, Statement)]
+        self._settings: Settings | None = None  # those that name that key
+        statements = [each for call in calls for each in call.unverified if isinstance(each, Statement)]
         digests = [digest for call in calls for digest in call.files]
         self._indices = self.snapshot.find_statements([statement.id for statement in statements])
         self._load_hashes(prefetch(tip.state, statements))
         tip.state.prefetch(Erased, digests)
         self.attachments = AttachmentChanges(connection, digests)
 
-    def add(self, call: Call) -> Outcome:
-        """A call that fails leaves the others, and what is cached, as they were."""
-        tip, state, rows_before = self.tip, State(self._beneath), len(self._rows)
+    def add(self, call: Call, verdicts: Iterator[int]) -> Outcome:
+        """A call that fails leaves the others, and what is cached, as they were. It takes one verdict a statement."""
+        own = islice(verdicts, len(call.submitted))
+        tip, state, rows_before = self.tip, self.tip.state, len(self._rows)
         frontier_before = Frontier(tip.frontier.size, tip.frontier.hashes)
+        state.begin()
         try:
-            receipts = self._add_all(state, call)
-            if len(self._rows) > rows_before:
-                self._key = self._key_for(state.need(Settings, SETTINGS_KEY))
+            receipts = self._add_all(state, call, own)
+            if len(self._rows) > rows_before and (settings := state.need(Settings, SETTINGS_KEY)) is not self._settings:
+                self._key, self._settings = self._key_for(settings), settings
         except DATABASE_ERRORS:
             raise
         except Exception as error:
@@ -116,22 +109,26 @@ class Appender:
                 del self._indices[party, statement_id], tip.hashes[index]
             del self._rows[rows_before:]
             tip.frontier = frontier_before
+            state.end(undo=True)
+            deque(own, maxlen=0)  # the next call must not be given what is left of this one's
             self.attachments.discard()
             return error
-        for record in state.take_changes():
-            tip.state.put(record)
-        tip.state.accept()
+        state.end(undo=False)
         self.attachments.accept()
         return receipts
 
-    def _add_all(self, state: State, call: Call) -> list[Receipt]:
+    def _add_all(self, state: State, call: Call, verdicts: Iterator[int]) -> list[Receipt]:
         """Refuses with the problems of every bad statement, numbered from 1 as rows."""
         receipts: list[Receipt] = []
         problems: list[Problem] = []
-        for row, (signed, statement) in enumerate(zip(call.submitted, call.opened, strict=True), 1):
+        for row, (signed, statement, sound) in enumerate(
+            zip(call.submitted, call.unverified, verdicts, strict=True), 1
+        ):
             try:
                 if isinstance(statement, RefusedError):
                     raise statement
+                if not sound:
+                    require_signature(signed, statement.key)
                 receipts.append(self._add_one(state, call, signed, statement))
             except RefusedError as error:
                 problems += error.at(row=row).problems

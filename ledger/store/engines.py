@@ -9,7 +9,8 @@ from cerna.ledger.problems import refusal
 LOCK_WAIT_S = 60  # longer than a large import holds the write lock
 MAX_CONNECTIONS = 16  # so that five processes fit in PostgreSQL's default of 100
 SQLITE_CACHE_KIB = 64 * 1024  # at most, for each connection; the default 2 MiB makes an import write pages twice
-SQLITE_KEPT_WAL_BYTES = 16 * 1024 * 1024  # or the log stays as large as the largest import
+SQLITE_WAL_PAGES = 4_000  # between copies into the main file; commits are durable in the log already
+SQLITE_KEPT_WAL_BYTES = 32 * 1024 * 1024  # or the log stays as large as the largest import
 WRITE_LOCK_ID = int.from_bytes(b"cerna")
 
 # A host that vanishes is noticed within half a minute, by either side. The URL's own parameters win.
@@ -60,6 +61,7 @@ def _sqlite(url: URL) -> Backend:
         connection.execute("PRAGMA fullfsync = ON")  # on macOS, a plain fsync stops at the drive's cache
         connection.execute("PRAGMA secure_delete = ON")
         connection.execute(f"PRAGMA cache_size = -{SQLITE_CACHE_KIB}")
+        connection.execute(f"PRAGMA wal_autocheckpoint = {SQLITE_WAL_PAGES}")
         connection.execute(f"PRAGMA journal_size_limit = {SQLITE_KEPT_WAL_BYTES}")
 
     return Backend(engine, "BEGIN", "BEGIN IMMEDIATE")

@@ -1,63 +1,83 @@
 """Lets concurrent callers share one transaction, and so one wait for the disk."""
 
 import threading
+import time
 from collections.abc import Callable, Iterable, Sequence
 
 from cerna.ledger.log.attachment import Attachment
-from cerna.ledger.log.screening import screened
-from cerna.ledger.log.statement import Signed, Statement, open_statement, read_screened_statement
+from cerna.ledger.log.statement import Signed, Statement, read_statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.views.receipts import Receipt
+
+GATHER_GAP_S = 0.002
+MAX_GATHER_S = 0.02
 
 Progress = Callable[[int], None]
 Outcome = list[Receipt] | Exception
 
 
 class Call:
-    """One `append`. Making it checks signatures and hashes files, which needs no lock."""
+    """One `append`. Making it parses statements and hashes files; signatures are checked during the replay."""
 
     def __init__(self, submitted: Iterable[Signed], files: Sequence[Attachment], progress: Progress | None) -> None:
-        self.progress = progress
-        self.submitted: list[Signed] = []
-        self.opened: list[Statement | RefusedError] = []
-        for signed, sound in screened(submitted):
-            self.submitted.append(signed)
-            self.opened.append(read_screened_statement(signed.statement) if sound else _opened(signed))
+        self.submitted, self.progress = list(submitted), progress
+        self.unverified = [_parsed(signed) for signed in self.submitted]
         self.files = {file.digest: file for file in files}
         self.outcome: Outcome | None = None  # set only once its transaction has ended
 
 
-def _opened(signed: Signed) -> Statement | RefusedError:
+def _parsed(signed: Signed) -> Statement | RefusedError:
     try:
-        return open_statement(signed)
+        return read_statement(signed.statement)
     except RefusedError as error:
         return error
 
 
 class CommitQueue:
-    """Whoever finds no commit under way commits every call that is waiting. Nobody waits for company."""
+    """Whoever finds no commit under way commits every call that is waiting.
+
+    It first waits for as many callers as there were last time, while they keep arriving. Otherwise busy writers fall
+    into two alternating groups, which doubles the commits and has each group fight the other for the interpreter.
+    A lone writer never waits.
+    """
 
     def __init__(self) -> None:
-        self._turn = threading.Condition(threading.Lock())
+        lock = threading.Lock()
+        self._turn, self._gathered = threading.Condition(lock), threading.Condition(lock)
         self._waiting: list[Call] = []
         self._busy = False
+        self._expected = 0
+
+    def _gather(self) -> list[Call]:
+        deadline, seen = time.monotonic() + MAX_GATHER_S, 0
+        while seen < len(self._waiting) < self._expected and time.monotonic() < deadline:
+            seen = len(self._waiting)
+            self._gathered.wait(GATHER_GAP_S)
+        group, self._waiting = self._waiting, []
+        return group
 
     def run(self, call: Call, commit: Callable[[list[Call]], object]) -> list[Receipt]:
         """`commit` gives each call its outcome."""
         with self._turn:
             self._waiting.append(call)
+            if len(self._waiting) >= self._expected:
+                self._gathered.notify()
             while self._busy and call.outcome is None:
                 self._turn.wait()
+            if leads := call.outcome is None:
+                self._busy = True
+        if leads:
             group: list[Call] = []
-            if call.outcome is None:
-                self._busy, group, self._waiting = True, self._waiting, []
-        if group:
             try:
+                with self._turn:
+                    group = self._gather()
                 commit(group)
             finally:
                 with self._turn:
+                    self._expected = len(group) + len(self._waiting)
                     # If this thread was interrupted, another takes the rest over: a repeat never writes twice.
-                    self._waiting[:0] = [other for other in group if other.outcome is None and other is not call]
+                    unfinished = [*group, *self._waiting]
+                    self._waiting = [other for other in unfinished if other.outcome is None and other is not call]
                     self._busy = False
                     self._turn.notify_all()
         if isinstance(call.outcome, Exception):

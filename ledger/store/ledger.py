@@ -10,6 +10,7 @@ from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.checkpoint import CheckpointError, VerifierKey
 from cerna.ledger.log.entry import TIME_FORMAT
 from cerna.ledger.log.keys import SigningKey
+from cerna.ledger.log.screening import Screener
 from cerna.ledger.log.statement import Signed
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.records import Settings
@@ -50,7 +51,7 @@ class Ledger:
     ) -> None:
         self.database, self.ledger_key, self.clock, self._find_key = Database(url), ledger_key, clock, find_key
         self.mark = HighWaterMark(folder) if folder else None
-        self._queue = CommitQueue()
+        self._queue, self._screener = CommitQueue(), Screener()
         self._tip: Tip | None = None
         self._scrub_is_due = False
         self.database.migrate()
@@ -82,17 +83,14 @@ class Ledger:
     def append(
         self, submitted: Iterable[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None
     ) -> list[Receipt]:
-        """Appends every statement or none. When it returns, they are on disk.
-
-        Given a generator that signs, other cores check the signatures meanwhile.
-        """
+        """Appends every statement or none. When it returns, they are on disk."""
         return self._queue.run(Call(submitted, files, progress), self._commit_group)
 
     def _commit_group(self, calls: list[Call]) -> bool:
         """Gives each call its outcome. False if the transaction could not even begin."""
-        began = False
+        began, submitted = False, [signed for call in calls for signed in call.submitted]
         try:
-            with self.database.writing() as connection:
+            with self._screener.verdicts(submitted) as verdicts, self.database.writing() as connection:
                 kept, self._tip = self._tip, None  # stays dropped unless the commit is known to have happened
                 tip = Tip.read(connection, kept)
                 marked = self.mark.read() if self.mark else ""
@@ -100,7 +98,7 @@ class Ledger:
                     raise rollback
                 began = True
                 appender = Appender(connection, tip, self.now(), calls, self.signing_key)
-                outcomes = [appender.add(call) for call in calls]
+                outcomes = [appender.add(call, verdicts) for call in calls]
                 appender.write()
         except Exception as error:
             # One call may be to blame, as with a file too large for the disk, so each is tried alone.
@@ -163,4 +161,5 @@ class Ledger:
             self._scrub(SCRUB_WAIT_MS)
         if self.mark:
             self.mark.flush()
+        self._screener.close()
         self.database.engine.dispose()

@@ -22,7 +22,7 @@ def median_round(measure, folder):
 
 def concurrent_appends(folder):
     filled = Filled(folder)
-    lists = filled.signed_for_writers(WRITERS, 200)
+    lists = filled.signed_for_writers(WRITERS, 500)
 
     def write(statements):
         for statement in statements:
