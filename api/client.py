@@ -89,7 +89,9 @@ class Client:
                 response.close()
         except (httpx.HTTPError, httpx.InvalidURL, msgspec.DecodeError) as error:
             remedy = "Check the address and try again; sending a statement twice never logs it twice."
-            raise refusal("unreachable", f"Cannot reach {self.server_url}: {error}.", remedy, retry=True) from None
+            raise refusal(
+                "unreachable", f"Cannot reach {self.server_url}: {str(error).rstrip('.')}.", remedy, retry=True
+            ) from None
 
     def get(self, path: str, **query: Any) -> Any:
         """Reads any JSON route, such as `get("/batches", limit=10)`."""

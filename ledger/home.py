@@ -107,7 +107,7 @@ class Home:
             ledger.close()
             if not had_key:
                 self.keyring.ledger_file.unlink()
-            message = f"{self.path} already has a ledger, of {size:,} entries."
+            message = f"{self.path} already has a ledger."
             raise refusal("already_opened", message, "Set CERNA_HOME to an empty folder to make another.")
         if base_url:
             self.save_settings(base_url=base_url)

@@ -220,9 +220,13 @@ class Planner:
         changed = [self._changes(line, *version) for version in versions] if "ref" in line.cells else [[]]
         if not all(changed):
             self._plan.known_rows.append(line.row)
-            for field in sorted(file_fields(line.type).intersection(line.cells).difference(versions[-1][2])):
+            # Salted files cannot be compared, and outside timber events they may be all that tells two rows apart.
+            for field in sorted(
+                file_fields(line.type).intersection(line.cells).difference(versions[-1][2] if step else ())
+            ):
                 message = f"The row is already entry {index}, so this was not added."
-                self._plan.warnings.append(Problem("not_added", message, "Use an `evidence` event.", field, line.row))
+                remedy = "If it is a new file, add it with `cerna log`."
+                self._plan.warnings.append(Problem("not_added", message, remedy, field, line.row))
         elif self.options.correct and step:
             resolver = self._resolver(line.author)
             event = restated(resolver, step, line.type, line.date, line.cells)

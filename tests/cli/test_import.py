@@ -95,3 +95,10 @@ def test_private_cells_and_evidence_stay_out_of_the_log(cerna, world, sheet, tmp
         assert snapshot.attachment(data["evidence"][0]).attachment.content == b"Ticket 77"
     outside = sheet([delivery("A", evidence="../elsewhere.txt")])
     assert "outside the sheet's folder" in cerna.refused("import", outside, "--as", "all")
+
+
+def test_a_known_evidence_row_with_another_file_is_not_skipped_silently(cerna, world, sheet, tmp_path):
+    row = {"type": "evidence", "date": "2025-04-01", "entry": world.add([harvest("A")])[0]}
+    for name, warned in (("first.txt", False), ("second.txt", True)):
+        (tmp_path / name).write_text(name)
+        assert ("was not added" in cerna.run("import", sheet([row | {"evidence": name}]), "--as", "all").err) == warned

@@ -49,7 +49,7 @@ def is_revoked(passport, server):
 def test_the_labels_address_gives_a_signed_passport(world, server, conforms):
     world.add([*chain("PIÑO 1", harvest={"municipality": "27028"}), harvest("LOGS", species="Ulmus glabra")])
     answer = fetch(world, server, "PIÑO 1")
-    assert (answer.headers["Content-Type"], answer.headers["Vary"]) == (PASSPORT, "Accept")
+    assert (answer.headers["Content-Type"], answer.headers["Vary"]) == (PASSPORT, "Accept, Accept-Encoding")
     product = conforms(verified(answer.text, server), "untp/untp-dpp-schema-0.7.0.json")["credentialSubject"]
     assert (product["batchNumber"], product["dimensions"]["volume"]) == ("PIÑO 1", {"value": 50, "unit": "MTQ"})
     (claim,) = product["performanceClaim"]
