@@ -1,5 +1,6 @@
 """Holds an audit's older records in a temporary file, so that they do not fill its memory."""
 
+import mmap
 import sqlite3
 from collections.abc import Sequence
 
@@ -19,12 +20,12 @@ class ScratchRecords:
         self._database.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
         self._database.execute("CREATE TABLE records (kind, key, owner, value, PRIMARY KEY (kind, key))")
         # Most look-ups are for a new code or name. An unmarked slot answers them without a query.
-        self._marks = bytearray()
+        self._marks = mmap.mmap(-1, FILTER_SLOTS)  # takes memory only where it is written
 
     def load(self, record_type: type[R], keys: Sequence[str]) -> dict[str, R]:
         found = {}
         for key in keys:
-            if self._marks and self._marks[hash((record_type, key)) % FILTER_SLOTS]:
+            if self._marks[hash((record_type, key)) % FILTER_SLOTS]:
                 for (value,) in self._database.execute(_LOAD, (key, record_type.KIND)):
                     found[key] = record_decoder(record_type).decode(value)
         return found
@@ -34,7 +35,6 @@ class ScratchRecords:
         return [record_decoder(record_type).decode(value) for (value,) in rows]
 
     def save(self, changed: Sequence[Record]) -> None:
-        self._marks = self._marks or bytearray(FILTER_SLOTS)
         for record in changed:
             self._marks[hash((type(record), record.key)) % FILTER_SLOTS] = 1
         rows = ((record.KIND, record.key, record.owner, encode_record(record)) for record in changed)
@@ -42,3 +42,4 @@ class ScratchRecords:
 
     def close(self) -> None:
         self._database.close()
+        self._marks.close()

@@ -43,7 +43,7 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.views.projects import Issuance, ProjectFigures, issuance, project_figures
 from cerna.ledger.views.registry import RegistryView, registry_view
 
-ENTRIES_IN_MEMORY = 50_000
+ENTRIES_IN_MEMORY = 10_000
 
 _FORGERY_CODES = ("bad_signature", "unknown_key", "revoked_key", "wrong_ledger", "id_reused")
 
@@ -104,8 +104,7 @@ def audit(
 
 def _figures(state: State, project: Project) -> ProjectFigures:
     figures = project_figures(project, balance_of(state, project))
-    if len(state) > 4 * ENTRIES_IN_MEMORY:  # installations come back from disk, and need not stay
-        state.forget()
+    state.forget()  # its installations came back from disk, and need not stay
     return figures
 
 
@@ -197,6 +196,7 @@ def _replay(
         raise FailedError(diagnose(export, checkpoint))
     if failure:
         raise FailedError(failure)
+    scratch.save(state.take_changes())
     return replayer, earlier_root
 
 
