@@ -199,6 +199,7 @@ def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView
     methodology, timber = methodology_of(state), step_at(state, batch.shaped_by).timber
     modules, (steps, shares) = modules_of(timber, methodology), history(state, batch)
     state.prefetch(Batch, [step.batch for step in steps])
+    is_packaging = "packaging" in timber.products  # no further event or paper would make it count
     return {
         **batch_summary(state, batch),
         "methodology": methodology.version,
@@ -207,7 +208,7 @@ def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView
         "parts": parts_by_module(modules),
         "level": level_of(timber),
         "document": _DOCUMENTS[timber.declared.level] if timber.declared else None,
-        "gaps": reasons_view(gaps(timber) + missing_papers(timber)),
+        "gaps": reasons_view(["ineligible_product"] if is_packaging else gaps(timber) + missing_papers(timber)),
         "events": [event_view(state, step, shares.get(step.index), read_leaves) for step in steps],
         "installations": [installation_view(state, step) for step in steps if step.installed and not step.voided],
     }

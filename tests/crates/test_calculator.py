@@ -120,6 +120,7 @@ def test_a_run_of_crates_uses_up_its_timber_for_good(cerna, world, tmp_path):
     )
     run = world.batch("CAIXAS")
     assert (run["products"], run["volume_m3"], run["left_m3"]) == (["packaging"], "10.000", "0.000")
+    assert [gap["code"] for gap in run["gaps"]] == ["ineligible_product"]
     for row in (
         installation("P"),
         installation("CAIXAS", volume_m3=1, lost_m3=0),
