@@ -113,7 +113,14 @@ def test_a_buyer_retires_and_cancels_but_never_more_than_it_holds(phone, world, 
     assert download(page, "Certificate").startswith(b"%PDF")
     act(page, f"spend/cancellation/{credited}", {"Credits": "1", "Reason": "Bought in error"})
     expect(page.locator("tbody .badge")).to_have_text(["−1", "−10", "+25"])
-    assert world.project()["serials"] == {"issued": 567, "held": 556, "retired": 10, "cancelled": 1, "ecosoc": 0}
+    assert world.project()["serials"] == {
+        "issued": 567,
+        "held": 556,
+        "retired": 10,
+        "cancelled": 1,
+        "ecosoc": 0,
+        "transferred": 25,
+    }
 
 
 def test_a_loss_is_reported_settled_and_repaid(phone, world, credited):

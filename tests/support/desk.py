@@ -47,6 +47,7 @@ def answer_checklist(page, result="Conforming"):
 
 
 def download(page, name):
+    page.wait_for_timeout(150)  # Chromium drops downloads that come faster than ten a second
     with page.expect_download() as started:
         page.get_by_role("button", name=name).first.click()
     return started.value.path().read_bytes()
