@@ -21,10 +21,10 @@ class Tree(Frontier):
         super().__init__()
         self.links: list[str] = []
 
-    def add_leaf(self, leaf: bytes) -> None:
+    def add_leaf(self, leaf: bytes) -> bytes:
         hashed = leaf_hash(leaf)
         self.links.append(to_base64(hashed))
-        self.add(hashed)
+        return self.add(hashed)
 
 
 def _broken(message: str) -> RefusedError:
@@ -37,13 +37,13 @@ class Replayer:
         self.recorded = ""
         self._seen: set[bytes] = set()
 
-    def replay(self, leaf: bytes, sound: int = False) -> None:
+    def replay(self, leaf: bytes, sound: int = False) -> bytes:
         """Adds the leaf to the tree, then refuses it if it fails one of steps 3 to 6 in `verify.py`.
 
-        `sound` is what `screened` said of it.
+        `sound` is what `screened` said of it. Returns the hashes of the nodes that the leaf completes.
         """
         index, links = self.tree.size, self.tree.links
-        self.tree.add_leaf(leaf)
+        completed = self.tree.add_leaf(leaf)
         # 3. The entry is well formed, in its place, and no earlier in time than the one before.
         entry = read_screened_entry(leaf) if sound else read_entry(leaf)
         if entry.index != index or entry.previous != (links[index - 1] if index else ""):
@@ -63,6 +63,7 @@ class Replayer:
         # 6. It extends the hash chain of exactly the batches and projects that it touches.
         if entry.chains != {code: "" if last is None else links[last] for code, last in act.chains.items()}:
             raise _broken("It does not extend the hash chains of the batches and projects that it touches.")
+        return completed
 
     def _check_time(self, recorded: str) -> None:
         try:

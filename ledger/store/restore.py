@@ -12,7 +12,7 @@ from cerna.ledger.log.canonical import from_base64
 from cerna.ledger.log.checkpoint import Checkpoint, CheckpointError, VerifierKey, split_note, verify_checkpoint
 from cerna.ledger.log.cosignature import cosigned_at, witness_key
 from cerna.ledger.log.entry import read_entry
-from cerna.ledger.log.merkle import Frontier, leaf_hash
+from cerna.ledger.log.merkle import Frontier
 from cerna.ledger.log.screening import screened
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.problems import RefusedError, refusal
@@ -61,17 +61,18 @@ class _Restoring:
 
     def log(self, progress: Progress | None) -> tuple[int, int]:
         """Returns the numbers of entries and of checkpoints."""
-        replayer, frontier = Replayer(self.state), Frontier()
+        replayer = Replayer(self.state)
+        frontier = replayer.tree
         notes = self.backup.rows(saved.CHECKPOINTS_FILE, saved.SavedCheckpoint)
         due, signed_size, checkpoints = next(notes, None), 0, 0
         entry_rows: list[Row] = []
         note_rows: list[Row] = []
         for index, (leaf, sound) in enumerate(screened(self.backup.lines(ENTRIES_FILE))):
             try:
-                replayer.replay(leaf, sound)
+                hashes = replayer.replay(leaf, sound)
             except RefusedError as error:
                 raise damaged(f"Entry {index} fails: {error.problems[0].message}") from None
-            entry_rows.append((index, *self._identify(index, leaf), frontier.add(leaf_hash(leaf)), leaf))
+            entry_rows.append((index, *self._identify(index, leaf), hashes, leaf))
             if due and due.size == frontier.size:
                 self._check(due.note, frontier)
                 note_rows.append((due.size, due.note))
