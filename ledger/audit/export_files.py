@@ -1,11 +1,13 @@
 """An export on disk: `checkpoint` and `entries.jsonl`, in a folder or a zip."""
 
+import io
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, cast
 
 from cerna.ledger.files import replacing
 from cerna.ledger.log.checkpoint import MAX_NOTE_BYTES, CheckpointError, VerifierKey, read_checkpoint
@@ -14,6 +16,7 @@ from cerna.ledger.problems import RefusedError, refusal
 
 CHECKPOINT_FILE = "checkpoint"
 ENTRIES_FILE = "entries.jsonl"
+READ_BUFFER_BYTES = 256 * 1024
 MAX_ZIP_EXPANSION = 100  # signatures and hashes keep a real log under 10
 
 
@@ -57,9 +60,9 @@ class Export:
         try:
             if self.path.is_file():
                 with zipfile.ZipFile(self.path) as archive, archive.open(self._member(archive, name)) as member:
-                    yield member
+                    yield io.BufferedReader(cast(io.RawIOBase, member), READ_BUFFER_BYTES)  # its own lines are slow
             else:
-                with (self.path / name).open("rb") as file:
+                with (self.path / name).open("rb", READ_BUFFER_BYTES) as file:
                     yield file
         except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
             message = f"Cannot read {name} in {self.path}: {getattr(error, 'strerror', None) or error}."
@@ -88,5 +91,4 @@ class Export:
     def lines(self) -> Iterator[bytes]:
         """Each line with its newline, if it has one. An overlong line comes in pieces, and so fails."""
         with self._open(ENTRIES_FILE) as file:
-            while line := file.readline(MAX_ENTRY_BYTES):
-                yield line
+            yield from iter(partial(file.readline, MAX_ENTRY_BYTES), b"")

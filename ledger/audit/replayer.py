@@ -4,9 +4,9 @@ import datetime
 import re
 
 from cerna.ledger.log.canonical import to_base64
-from cerna.ledger.log.entry import read_entry, read_screened_entry
+from cerna.ledger.log.entry import Entry, read_entry, read_screened_entry
 from cerna.ledger.log.merkle import Frontier, leaf_hash
-from cerna.ledger.log.statement import open_statement, read_screened_statement
+from cerna.ledger.log.statement import open_statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.engine import apply_statement
 from cerna.ledger.replay.state import State
@@ -51,7 +51,7 @@ class Replayer:
         if entry.recorded != self.recorded or not index:
             self._check_time(entry.recorded)
         # 4. The key that the statement names signed it.
-        statement = read_screened_statement(entry.statement) if sound else open_statement(entry.signed)
+        statement = open_statement(entry.signed) if isinstance(entry, Entry) else entry.statement
         # 5. The rules allow it, and its author has not used its id before.
         act = apply_statement(self.state, statement, index, entry.recorded)
         identity = bytes.fromhex(statement.id) + act.author.key.encode()

@@ -81,7 +81,7 @@ def audit(
         # 1.
         checkpoint = _claimed(note, key, "The checkpoint")
         earlier = None if since is None else _claimed(since, key, "The earlier checkpoint")
-        with closing(ScratchRecords()) as scratch:
+        with closing(ScratchRecords(checkpoint.size)) as scratch:
             replayer, earlier_root = _replay(export, checkpoint, earlier.size if earlier else 0, scratch, progress)
             state = replayer.state
             # 7.

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from operator import attrgetter, mul
+from types import NoneType
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -124,20 +126,21 @@ def modules_of(timber: Timber, methodology: Methodology) -> Modules:
 _AVERAGED = tuple(
     name for name in Timber.__struct_fields__ if name not in ("species", "traits", "products", "declared")
 )
+_averaged_of = attrgetter(*_AVERAGED)
 
 
 def blend(sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
     """The volume-weighted mean of (timber, m³) pairs. A number unknown in one source is unknown in the mean."""
-    total_m3 = sum([volume_m3 for _, volume_m3 in sources], ZERO)
+    timbers, volumes_m3 = zip(*sources, strict=True)
+    total_m3 = sum(volumes_m3, ZERO)
     numbers: dict[str, Decimal | None] = {}
-    for name in _AVERAGED:
-        values = [getattr(timber, name) for timber, _ in sources]
+    for name, values in zip(_AVERAGED, zip(*map(_averaged_of, timbers), strict=True), strict=True):
         if values.count(values[0]) == len(values):
             numbers[name] = values[0]
-        elif None in values:
+        elif NoneType in map(type, values):  # comparing a Decimal with None is slow
             numbers[name] = None
         else:
-            numbers[name] = sum([value * pair[1] for value, pair in zip(values, sources, strict=True)]) / total_m3
+            numbers[name] = sum(map(mul, values, volumes_m3)) / total_m3
     species_m3: dict[str, Decimal] = {}
     for timber, volume_m3 in sources:
         for name, share in timber.species:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, TypeVar
 
+import msgspec
 from msgspec import Struct
 
 from cerna.ledger.carbon.findings import Finding, brief
@@ -32,13 +33,15 @@ class Installed(Struct, frozen=True, array_like=True, gc=False):
     reasons: tuple[str, ...]  # why it does not count; none if it does
 
 
-class Working:
-    def __init__(self, methodology: Methodology, event: TimberEvent, date: str, *, explain: bool = False) -> None:
-        self.methodology, self.event, self.date, self.explain = methodology, event, date, explain
-        self.findings: list[Finding] = []
-        self.terms: list[Term] = []
-        self.factors_used: list[str] = []
-        self.installed: Installed | None = None
+class Working(Struct, gc=False):
+    methodology: Methodology
+    event: TimberEvent
+    date: str
+    explain: bool = False
+    findings: list[Finding] = msgspec.field(default_factory=list)
+    terms: list[Term] = msgspec.field(default_factory=list)
+    factors_used: list[str] = msgspec.field(default_factory=list)
+    installed: Installed | None = None
 
     def factor(self, name: str) -> Decimal:
         self.factors_used.append(name)
@@ -67,7 +70,9 @@ class Working:
         self.findings.append(Finding("reading", reading))
 
     def note_unused(self, *fields: str) -> None:
-        self.findings += [Finding("unused_value", field) for field in fields if getattr(self.event, field) is not None]
+        for field in fields:
+            if getattr(self.event, field) is not None:
+                self.findings.append(Finding("unused_value", field))
 
     def check_range(self, name: str, field: str, value: Decimal, *, above_only: bool = False) -> None:
         limits = self.methodology.ranges[name]

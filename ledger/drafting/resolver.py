@@ -12,7 +12,7 @@ from cerna.ledger.events.model import fields_of, missing
 from cerna.ledger.events.types.timber import Draw, Handling, TimberEvent, WholeBatch
 from cerna.ledger.problems import Problem, RefusedError
 from cerna.ledger.replay.rebalance import left_before
-from cerna.ledger.replay.records import Batch, Party, Step
+from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.search import find_batch, find_party, find_project
 
@@ -83,12 +83,19 @@ class Resolver:
             if issubclass(event, WholeBatch):
                 data.setdefault("input_m3", self._all_left(data["batch"], "lot"))
         else:
-            data |= {"batch": new_code(), "lot": lot}
+            data |= {"batch": self._unused_code(), "lot": lot}
             if sources:
                 data["from"] = [self._draw(name, volume) for name, volume in split_sources(sources)]
         if moved is not None and not self.problems:
             self._check_moved(moved, data)
         return data
+
+    def _unused_code(self) -> str:
+        """A draft takes 80 random bits on trust. The append looks them up, with all the others in one query."""
+        code = new_code()
+        self.state.assume_absent(Batch, code)
+        self.state.assume_absent(Project, code)
+        return code
 
     def _all_left(self, code: str, field: str) -> str:
         if code == UNRESOLVED:

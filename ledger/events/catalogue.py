@@ -20,6 +20,7 @@ def event_types() -> dict[str, type[Event]]:
     }
 
 
+@cache
 def event_type(name: str) -> type[Event]:
     found = event_types().get(name)
     if found is None:
@@ -62,6 +63,8 @@ def _digests(kind: Kind, value: Any) -> Iterator[str]:
 
 def named_attachments(type_name: str, data: dict[str, Any]) -> list[tuple[str, str]]:
     """(field, digest) for each attachment that valid event data names, a correction's new event included."""
+    if type_name != "correction" and file_fields(type_name).isdisjoint(data):
+        return []
     fields = fields_of(event_type(type_name))
     names = sorted(file_fields(type_name).intersection(data))
     found = [(name, digest) for name in names for digest in _digests(fields[name].kind, data[name])]

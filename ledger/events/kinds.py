@@ -39,6 +39,8 @@ def plain(number: Decimal) -> str:
 
 
 class Kind:
+    RECURS = False  # whether it takes only texts, which repeat often enough to remember what they parse to
+
     def __init__(self, about: str) -> None:
         self.about = about
 
@@ -55,6 +57,8 @@ class Kind:
 
 
 class Quantity(Kind):
+    RECURS = True
+
     def __init__(self, about: str, unit: str, *, positive: bool = False, most: int = 999_999_999) -> None:
         super().__init__(about)
         self.unit, self.positive, self.most = unit, positive, Decimal(most)
@@ -157,9 +161,13 @@ class BatchCode(Code):
 class PartyCode(Code):
     """People give a party's name for it."""
 
+    RECURS = True
+
 
 class ProjectCode(Code):
     """People give a project's name for it."""
+
+    RECURS = True
 
 
 class Digest(Pattern):
@@ -175,6 +183,8 @@ class PublicKey(Pattern):
 
 
 class Choice(Kind):
+    RECURS = True
+
     def __init__(self, about: str, choices: Sequence[str]) -> None:
         super().__init__(about)
         self.choices = tuple(choices)
@@ -218,8 +228,10 @@ class Many(Kind):
     def parse(self, value: Any) -> tuple[Any, ...]:
         if type(value) is not list or not self.least <= len(value) <= self.most:
             raise BadValueError("It is not a list of the right length.", f"Give {self.least} to {self.most:,} items.")
-        items = tuple([self.item.parse(item) for item in value])
-        if len(items) > 1 and len(set(items)) < len(items):
+        if len(value) == 1:
+            return (self.item.parse(value[0]),)
+        items = tuple(map(self.item.parse, value))
+        if len(set(items)) < len(items):
             raise BadValueError("It lists the same item twice.", "List each once.")
         return items
 

@@ -11,7 +11,7 @@ from cerna.ledger.problems import Problem, RefusedError
 
 ROLES = ("registry", "forester", "haulier", "mill", "installer", "promoter", "verifier", "buyer")
 MAX_FILES_PER_FIELD = 20
-MAX_REMEMBERED_TEXTS = 512
+MAX_REMEMBERED_TEXTS = 512  # for each field
 
 S = TypeVar("S", bound=Struct)
 
@@ -58,9 +58,10 @@ def missing(name: str, why: str = "It is required.") -> Problem:
 
 
 @cache
-def _readers(struct: type[Struct]) -> dict[str, tuple[str, Callable[[Any], Any], dict[str, Any]]]:
-    """For each field: its attribute, its parser, and the texts that it has lately parsed."""
-    return {name: (field.attribute, field.kind.parse, {}) for name, field in fields_of(struct).items()}
+def _readers(struct: type[Struct]) -> dict[str, tuple[str, Callable[[Any], Any], dict[str, Any] | None]]:
+    """For each field: its attribute, its parser and, if they recur, the texts that it has lately parsed."""
+    fields = fields_of(struct).values()
+    return {field.name: (field.attribute, field.kind.parse, {} if field.kind.RECURS else None) for field in fields}
 
 
 def parse_struct(struct: type[S], data: dict[str, Any]) -> S:
@@ -69,10 +70,10 @@ def parse_struct(struct: type[S], data: dict[str, Any]) -> S:
     try:
         for name, value in data.items():
             attribute, parse, remembered = readers[name]
-            if type(value) is not str:
+            if remembered is None:
                 values[attribute] = parse(value)
-            elif (parsed := remembered.get(value)) is not None:  # parties, choices and distances recur
-                values[attribute] = parsed
+            elif value in remembered:
+                values[attribute] = remembered[value]
             else:
                 if len(remembered) >= MAX_REMEMBERED_TEXTS:
                     remembered.clear()

@@ -225,7 +225,7 @@ def write_epcis(scope: Scope, file: IO[bytes]) -> None:
     for count, leaf in enumerate(_leaves(scope)):
         if scope.subject is None and count % RECORDS_PER_PAGE == 0:
             scope.state.forget()
-            scope.state.prefetch(Step, map(index_key, range(count, count + RECORDS_PER_PAGE)))
+            scope.state.prefetch(Step, [*map(index_key, range(count, count + RECORDS_PER_PAGE))])
         for event in translator.events(leaf):
             file.write(separator + encode(event))
             separator = b",\n"

@@ -14,11 +14,12 @@ encode_trusted = msgspec.json.Encoder(order="sorted").encode
 
 def encode(value: object) -> bytes:
     """Canonical bytes of `value`; ValueError if it holds anything outside the subset."""
-    _check(value, MAX_DEPTH)
+    check(value, MAX_DEPTH)
     return encode_trusted(value)
 
 
-def _check(value: Any, depth_left: int) -> None:
+def check(value: Any, depth_left: int) -> None:
+    """ValueError if `value` holds anything outside the subset."""
     kind = type(value)
     if kind is str or kind is bool or (kind is int and abs(value) <= MAX_INTEGER):
         return
@@ -27,12 +28,13 @@ def _check(value: Any, depth_left: int) -> None:
     if depth_left == 0:
         raise ValueError(f"values nest more than {MAX_DEPTH} deep")
     if kind is dict:
-        if not all(type(key) is str and key.isascii() for key in value):
-            raise ValueError("keys must be ASCII")
+        for key in value:
+            if type(key) is not str or not key.isascii():
+                raise ValueError("keys must be ASCII")
         value = value.values()
     for item in value:
         if type(item) is not str:
-            _check(item, depth_left - 1)
+            check(item, depth_left - 1)
 
 
 def to_base64(data: bytes) -> str:

@@ -4,7 +4,7 @@ import msgspec
 from msgspec import Raw, Struct
 
 from cerna.ledger.log import canonical
-from cerna.ledger.log.statement import FORMAT_VERSION, MAX_STATEMENT_BYTES, Signed, check_version
+from cerna.ledger.log.statement import FORMAT_VERSION, MAX_STATEMENT_BYTES, Signed, Statement, check_version
 from cerna.ledger.problems import refusal
 
 MAX_ENTRY_BYTES = 4 * MAX_STATEMENT_BYTES
@@ -27,17 +27,23 @@ class Entry(Struct, frozen=True, forbid_unknown_fields=True, gc=False):
         return Signed(bytes(self.statement), self.signature)
 
 
+class ScreenedEntry(Struct, frozen=True, gc=False):
+    """An entry with its statement parsed, from bytes that have passed `read_entry` and `open_statement` elsewhere."""
+
+    chains: dict[str, str]
+    index: int
+    previous: str
+    recorded: str
+    statement: Statement
+
+
 _decode = msgspec.json.Decoder(Entry).decode
+read_screened_entry = msgspec.json.Decoder(ScreenedEntry).decode
 
 
 def encode_entry(signed: Signed, index: int, recorded: str, previous: str, chains: dict[str, str]) -> bytes:
     entry = Entry(chains, index, previous, recorded, signed.signature, Raw(signed.statement), FORMAT_VERSION)
     return canonical.encode_trusted(entry)
-
-
-def read_screened_entry(leaf: bytes) -> Entry:
-    """For bytes that have passed `read_entry` in another process."""
-    return _decode(leaf)
 
 
 def read_entry(leaf: bytes) -> Entry:

@@ -2,13 +2,14 @@
 
 import re
 import secrets
+from functools import lru_cache
 from typing import Any
 
 import msgspec
 from msgspec import Struct
 
 from cerna.ledger.log import canonical
-from cerna.ledger.log.keys import SigningKey, verify
+from cerna.ledger.log.keys import KEY_BYTES, SigningKey, verify
 from cerna.ledger.problems import RefusedError, refusal
 
 FORMAT_VERSION = 1
@@ -49,8 +50,11 @@ def new_statement_id() -> str:
 def sign_statement(
     key: SigningKey, origin: str, event_type: str, date: str, data: dict[str, Any], statement_id: str | None = None
 ) -> Signed:
-    fields = {"v": FORMAT_VERSION, "id": statement_id or new_statement_id(), "origin": origin, "type": event_type}
-    encoded = canonical.encode({**fields, "key": key.public, "date": date, "data": data})
+    canonical.check(data, canonical.MAX_DEPTH - 1)
+    statement_id = statement_id or new_statement_id()
+    encoded = canonical.encode_trusted(
+        Statement(FORMAT_VERSION, statement_id, origin, event_type, key.public, date, data)
+    )
     return Signed(encoded, canonical.to_base64(key.sign(SIGNING_CONTEXT + encoded)))
 
 
@@ -88,14 +92,14 @@ def read_statement(encoded: bytes) -> Statement:
     return statement
 
 
-def read_screened_statement(encoded: bytes | msgspec.Raw) -> Statement:
-    """For bytes that have passed `open_statement` in another process."""
-    return _decode(encoded)
+@lru_cache(maxsize=4_096)
+def _key_bytes(key: str) -> bytes:
+    return canonical.from_base64(key, KEY_BYTES)
 
 
 def has_valid_signature(signed: Signed, key: str) -> bool:
     try:
-        public_key, signature = canonical.from_base64(key), canonical.from_base64(signed.signature)
+        public_key, signature = _key_bytes(key), canonical.from_base64(signed.signature)
     except ValueError:
         return False
     return verify(public_key, SIGNING_CONTEXT + signed.statement, signature)

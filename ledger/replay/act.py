@@ -2,9 +2,10 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, TypeVar
+
+from msgspec import Struct, field
 
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import Methodology
@@ -14,8 +15,7 @@ from cerna.ledger.replay.records import Key, Party
 from cerna.ledger.replay.state import State
 
 
-@dataclass(slots=True)
-class Act:
+class Act(Struct, gc=False):
     state: State
     methodology: Methodology
     index: int

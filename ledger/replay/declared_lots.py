@@ -21,8 +21,11 @@ def _declared_key(step: Step) -> str | None:
 
 def _traced_keys(state: State, step: Step, lot: str) -> list[str]:
     """A lot that a haulier makes is its holder's too."""
-    parties = [state.need(Party, code) for code in dict.fromkeys((step.author, step.holder))]
-    return [supplier_lot_key(party.details["tax_id"], lot) for party in parties if "tax_id" in party.details]
+    keys = []
+    for code in (step.author,) if step.author == step.holder else (step.author, step.holder):
+        if tax_id := state.need(Party, code).details.get("tax_id"):
+            keys.append(supplier_lot_key(tax_id, lot))
+    return keys
 
 
 def _declaration_under(state: State, key: str) -> Step | None:
@@ -43,14 +46,13 @@ def traced_twin(state: State, step: Step) -> Step | None:
     return None
 
 
-def claim_supplier_lot(state: State, batch: Batch) -> None:
-    """Runs whenever a batch is made, or made again by a correction."""
-    step = step_at(state, batch.steps[0])
+def claim_supplier_lot(state: State, step: Step, lot: str) -> None:
+    """Runs for the step that makes a batch, and again whenever a correction remakes that batch."""
     key = _declared_key(step)
     if key is None:
-        for traced in _traced_keys(state, step, batch.lot):
+        for traced in _traced_keys(state, step, lot):
             if other := _declaration_under(state, traced):
-                message = f"Entry {other.index} already declares this supplier's lot {batch.lot} as bought in."
+                message = f"Entry {other.index} already declares this supplier's lot {lot} as bought in."
                 remedy = "Have that declaration voided or, if this is other timber, give the lot another name."
                 raise refusal("lot_declared", message, remedy, "lot")
         return

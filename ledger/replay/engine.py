@@ -25,18 +25,17 @@ _check_date = lru_cache(maxsize=4_096)(Day("The day that it happened").parse)
 
 def read_event(event_type: str, date: str, data: dict[str, Any]) -> Event:
     """Everything that can be checked without the ledger, refused with every bad field at once."""
-    problems: list[Problem] = []
     try:
         _check_date(date)
     except BadValueError as error:
-        problems.append(Problem("bad_value", error.message, error.remedy, "date"))
+        problems = [Problem("bad_value", error.message, error.remedy, "date")]
+    else:
+        return parse_event(event_type, data)
     try:
-        event = parse_event(event_type, data)
+        parse_event(event_type, data)
     except RefusedError as error:
         problems += error.problems
-    if problems:
-        raise RefusedError(problems)
-    return event
+    raise RefusedError(problems)
 
 
 def apply_statement(state: State, statement: Statement, index: int, recorded: str) -> Act:

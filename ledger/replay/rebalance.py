@@ -79,7 +79,7 @@ def rebalance(act: Act, stored: Batch, corrected: int) -> list[int]:
         act.state.put(replace(stored, voided=True, left_m3=ZERO, left_behind_m3=ZERO))
     else:
         act.state.put(replace(batch, steps=stored.steps))
-        claim_lot_name(act, batch)
+        claim_lot_name(act, batch, step_at(act.state, batch.steps[0]))
     return rewired
 
 

@@ -19,7 +19,7 @@ SETTINGS_KEY = "ledger"
 
 def index_key(index: int) -> str:
     """Padded, so that keys sort as indices do."""
-    return f"{index:012d}"
+    return str(index).zfill(12)
 
 
 class Settings(Record, frozen=True):

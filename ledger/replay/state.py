@@ -1,8 +1,9 @@
 """What the replay knows: immutable records by kind and key, over any source that can load them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
+from itertools import filterfalse
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import msgspec
@@ -34,6 +35,8 @@ def record_decoder(record_type: type[Record]) -> msgspec.msgpack.Decoder[Any]:
 
 
 class Source(Protocol):
+    def find(self, record_type: type[R], key: str) -> R | None: ...
+
     def load(self, record_type: type[R], keys: Sequence[str]) -> Mapping[str, R]: ...
 
     def scan(self, record_type: type[R], owner: str | None, after: str, limit: int | None) -> list[R]:
@@ -58,7 +61,7 @@ class State:
         if record is _UNKNOWN:
             if self.source is None:
                 return None
-            record = self._known[record_type][key] = self.source.load(record_type, (key,)).get(key)
+            record = self._known[record_type][key] = self.source.find(record_type, key)
         return record
 
     def need(self, record_type: type[R], key: str) -> R:
@@ -68,11 +71,16 @@ class State:
             raise LookupError(f"the {record_type.KIND} {key} is missing: run `cerna rebuild`")
         return record
 
-    def prefetch(self, record_type: type[R], keys: Iterable[str]) -> None:
-        """Loads many records in one trip to the source."""
+    def prefetch(self, record_type: type[R], keys: Collection[str]) -> list[R]:
+        """Loads many records in one trip to the source, and returns those that exist."""
         known = self._known[record_type]
-        if self.source and (wanted := dict.fromkeys([key for key in keys if key not in known])):
+        if self.source and (wanted := dict.fromkeys(filterfalse(known.__contains__, keys))):
             known.update({**wanted, **self.source.load(record_type, list(wanted))})
+        return list(filter(None, map(known.get, keys)))
+
+    def assume_absent(self, record_type: type[Record], key: str) -> None:
+        """Spares the source a look-up that cannot find anything."""
+        self._known[record_type].setdefault(key, None)
 
     def need_all(self, record_type: type[R], keys: Sequence[str]) -> list[R]:
         if len(keys) > 1:
@@ -94,11 +102,11 @@ class State:
         known[record.key] = record
 
     def accept(self) -> None:
+        tables, accepted = self._changed, self._accepted
         for record, replaced in self._draft:
-            changed = self._changed[type(record)]
-            if self._accepted is not None:
-                self._accepted.append((record, replaced, changed.get(record.key)))
-            changed[record.key] = record
+            if accepted is not None:
+                accepted.append((record, replaced, tables[type(record)].get(record.key)))
+            tables[type(record)][record.key] = record
         self._draft.clear()
 
     def begin(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from cerna.ledger.carbon.calculate import calculate
@@ -19,6 +20,8 @@ from cerna.ledger.replay.stock import output_of
 
 _HOLDER_ROLES = frozenset(TimberEvent.AUTHORS)
 WEIGHBRIDGE_TOLERANCE = Decimal("0.02")
+
+_volume_of = attrgetter("volume_m3")
 
 
 def may_write_for(act: Act, holder: str, event: TimberEvent) -> bool:
@@ -42,9 +45,11 @@ def require_unused_code(act: Act, code: str, field: str) -> None:
 
 
 def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take]) -> tuple[Timber, Working]:
-    working = Working(act.methodology, event, date)
+    working, sources = Working(act.methodology, event, date), []
+    for take in takes:
+        sources.append((step_at(act.state, take.parent).timber, take.volume_m3))
     try:
-        timber = calculate(working, [(step_at(act.state, take.parent).timber, take.volume_m3) for take in takes])
+        timber = calculate(working, sources)
     except RefusedError as error:
         for place, problem in enumerate(error.problems):
             if problem.code == "late_allocation":
@@ -72,7 +77,7 @@ def _first_conversions(act: Act, takes: Sequence[Take]) -> str:
 
 
 def new_step(act: Act, event: TimberEvent, date: str, data: dict[str, Any], holder: str, takes: Sequence[Take]) -> Step:
-    output_m3 = output_of(event, sum([take.volume_m3 for take in takes], ZERO))
+    output_m3 = output_of(event, sum(map(_volume_of, takes), ZERO))
     timber, working = worked_out(act, event, date, takes)
     act.findings += working.findings
     return Step(

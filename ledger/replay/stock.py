@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.kinds import plain
@@ -10,8 +10,8 @@ from cerna.ledger.events.types.timber import Conversion, Handling, Origin, Timbe
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.declared_lots import claim_supplier_lot
-from cerna.ledger.replay.names import add_name, codes_named
-from cerna.ledger.replay.records import Batch, Party, Step
+from cerna.ledger.replay.names import name_key
+from cerna.ledger.replay.records import Batch, Name, Party, Step
 
 MAX_STEPS_PER_BATCH = 20_000
 
@@ -21,13 +21,13 @@ def draws_of(event: TimberEvent) -> list[tuple[str, Decimal]]:
     if not isinstance(event, Handling):
         return []
     if event.sources:
-        return [(draw.batch, draw.volume_m3) for draw in event.sources]
+        return list(map(astuple, event.sources))
     return [(event.batch, (event.input_m3 if isinstance(event, WholeBatch) else event.consumed_m3()) or ZERO)]
 
 
 def output_of(event: TimberEvent, input_m3: Decimal) -> Decimal | None:
     """The batch's volume after an event that makes it or changes all of it."""
-    if isinstance(event, Origin | Conversion):
+    if isinstance(event, (Origin, Conversion)):
         return event.volume_m3
     assert isinstance(event, Handling)
     consumed_m3 = event.consumed_m3()
@@ -47,13 +47,15 @@ def made(step: Step, head: int) -> Batch:
     return Batch(step.batch, step.data["lot"], step.author, holder, left_m3, step.index, step.date, (step.index,), head)
 
 
-def claim_lot_name(act: Act, batch: Batch) -> None:
-    for code in codes_named(act.state, "lot", batch.lot):
-        if act.state.need(Batch, code).author == batch.author:
-            message = f"There is already a lot {batch.lot} by {act.state.need(Party, batch.author).name}."
+def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
+    state, key = act.state, name_key("lot", batch.lot)
+    namesakes = name.codes if (name := state.get(Name, key)) else ()
+    for code in namesakes:
+        if state.need(Batch, code).author == batch.author:
+            message = f"There is already a lot {batch.lot} by {state.need(Party, batch.author).name}."
             raise refusal("lot_exists", message, "Give the new lot another name.", "lot")
-    claim_supplier_lot(act.state, batch)  # first, as it loads the batches of a name and this one is not saved yet
-    add_name(act.state, "lot", batch.lot, batch.key)
+    claim_supplier_lot(state, made_by, batch.lot)  # first, as it loads the batches of a name and this one is not saved
+    state.put(Name(key, (*namesakes, batch.key)))
 
 
 def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:

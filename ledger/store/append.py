@@ -25,7 +25,7 @@ from cerna.ledger.store.group_commit import Call, Outcome
 from cerna.ledger.store.prefetch import prefetch
 from cerna.ledger.store.record_table import LAYOUT_FACT, RecordTable, records_layout
 from cerna.ledger.store.snapshot import Snapshot
-from cerna.ledger.store.sql import INSERT_CHECKPOINT, INSERT_ENTRY, Row, write_rows
+from cerna.ledger.store.sql import INSERT_CHECKPOINT, INSERT_ENTRY, Row, rows_of, write_rows
 from cerna.ledger.views.receipts import Receipt
 
 MAX_CACHED_ITEMS = 50_000  # of records, and of leaf hashes
@@ -48,7 +48,7 @@ class Tip:
 
     @classmethod
     def read(cls, connection: Connection, kept: "Tip | None") -> "Tip":
-        note, layout = connection.exec_driver_sql(_HEAD).one()
+        ((note, layout),) = rows_of(connection, _HEAD)
         if layout != records_layout():
             message = "Another release of Cerna has opened this ledger since this process did."
             raise refusal("other_release", message, "Run one release everywhere, and restart this one.", retry=True)

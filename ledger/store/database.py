@@ -1,5 +1,6 @@
 """Connections and transactions. A commit returns only once it is on disk."""
 
+import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -10,7 +11,7 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.store.engines import LOCK_WAIT_S, backend_for
 
 SCHEMA_REVISION = "0002"
-DATABASE_ERRORS = (exc.DBAPIError, exc.TimeoutError)
+DATABASE_ERRORS = (exc.DBAPIError, exc.TimeoutError, sqlite3.Error)
 
 
 class Database:
@@ -23,8 +24,10 @@ class Database:
             with self.engine.connect() as connection:
                 yield connection
         except DATABASE_ERRORS as error:
+            is_busy = isinstance(error, exc.TimeoutError)
+            whole = "every connection is busy" if is_busy else str(getattr(error, "orig", error))
             # Only the first line: PostgreSQL's further ones can quote a row.
-            cause = str(getattr(error, "orig", "every connection is busy")).partition("\n")[0].rstrip(".")
+            cause = whole.partition("\n")[0].rstrip(".")
             remedy = (
                 "Check that it is running, and its disk and permissions; then try again. A repeat never writes twice."
             )

@@ -51,7 +51,10 @@ def backend_for(text: str) -> Backend:
 
 
 def _sqlite(url: URL) -> Backend:
-    engine = create_engine(url, connect_args={"timeout": LOCK_WAIT_S}, max_overflow=-1, hide_parameters=True)
+    # Last in, first out: a connection's page cache survives only its own commits.
+    engine = create_engine(
+        url, connect_args={"timeout": LOCK_WAIT_S}, max_overflow=-1, pool_use_lifo=True, hide_parameters=True
+    )
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:

@@ -11,19 +11,24 @@ from cerna.ledger.views.receipts import Receipt
 
 GATHER_GAP_S = 0.002
 MAX_GATHER_S = 0.02
+WOKEN_AT_ONCE = 2  # one runs while the other wakes
 
 Progress = Callable[[int], None]
 Outcome = list[Receipt] | Exception
 
 
 class Call:
-    """One `append`. Making it parses statements and hashes files; signatures are checked during the replay."""
+    """One `append`."""
 
     def __init__(self, submitted: Iterable[Signed], files: Sequence[Attachment], progress: Progress | None) -> None:
         self.submitted, self.progress = list(submitted), progress
-        self.unverified = [_parsed(signed) for signed in self.submitted]
+        self.unverified: list[Statement | RefusedError] = []
         self.files = {file.digest: file for file in files}
         self.outcome: Outcome | None = None  # set only once its transaction has ended
+
+    def parse(self) -> None:
+        """Left to the committing thread, which can do it while the signatures are being checked."""
+        self.unverified = self.unverified or list(map(_parsed, self.submitted))
 
 
 def _parsed(signed: Signed) -> Statement | RefusedError:
@@ -46,7 +51,21 @@ class CommitQueue:
         self._turn, self._gathered = threading.Condition(lock), threading.Condition(lock)
         self._waiting: list[Call] = []
         self._busy = False
-        self._expected = 0
+        self._expected = self._asleep = self._still_to_wake = 0
+
+    def _sleep(self) -> None:
+        self._asleep += 1
+        try:
+            self._turn.wait()
+        finally:
+            self._asleep -= 1
+            self._wake(1)
+
+    def _wake(self, count: int) -> None:
+        """Each sleeper wakes the next. Woken all at once, they would go back to sleep on the interpreter's lock."""
+        if self._still_to_wake > 0:
+            self._still_to_wake -= count
+            self._turn.notify(count)
 
     def _gather(self) -> list[Call]:
         deadline, seen = time.monotonic() + MAX_GATHER_S, 0
@@ -63,7 +82,7 @@ class CommitQueue:
             if len(self._waiting) >= self._expected:
                 self._gathered.notify()
             while self._busy and call.outcome is None:
-                self._turn.wait()
+                self._sleep()
             if leads := call.outcome is None:
                 self._busy = True
         if leads:
@@ -78,8 +97,8 @@ class CommitQueue:
                     # If this thread was interrupted, another takes the rest over: a repeat never writes twice.
                     unfinished = [*group, *self._waiting]
                     self._waiting = [other for other in unfinished if other.outcome is None and other is not call]
-                    self._busy = False
-                    self._turn.notify_all()
+                    self._busy, self._still_to_wake = False, self._asleep
+                    self._wake(WOKEN_AT_ONCE)
         if isinstance(call.outcome, Exception):
             raise call.outcome
         assert call.outcome is not None

@@ -90,16 +90,19 @@ class Ledger:
         """Gives each call its outcome. False if the transaction could not even begin."""
         began, submitted = False, [signed for call in calls for signed in call.submitted]
         try:
-            with self._screener.verdicts(submitted) as verdicts, self.database.writing() as connection:
-                kept, self._tip = self._tip, None  # stays dropped unless the commit is known to have happened
-                tip = Tip.read(connection, kept)
-                marked = self.mark.read() if self.mark else ""
-                if marked != tip.note and (rollback := rollback_in(Snapshot(connection), marked)):
-                    raise rollback
-                began = True
-                appender = Appender(connection, tip, self.now(), calls, self.signing_key)
-                outcomes = [appender.add(call, verdicts) for call in calls]
-                appender.write()
+            with self._screener.verdicts(submitted) as verdicts:
+                for call in calls:
+                    call.parse()
+                with self.database.writing() as connection:
+                    kept, self._tip = self._tip, None  # stays dropped unless the commit is known to have happened
+                    tip = Tip.read(connection, kept)
+                    marked = self.mark.read() if self.mark else ""
+                    if marked != tip.note and (rollback := rollback_in(Snapshot(connection), marked)):
+                        raise rollback
+                    began = True
+                    appender = Appender(connection, tip, self.now(), calls, self.signing_key)
+                    outcomes = [appender.add(call, verdicts) for call in calls]
+                    appender.write()
         except Exception as error:
             # One call may be to blame, as with a file too large for the disk, so each is tried alone.
             try_alone = began and len(calls) > 1

@@ -10,35 +10,37 @@ from cerna.ledger.log.statement import Statement
 from cerna.ledger.replay.declared_lots import supplier_lot_key
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Key, Name, Party, Project, Step, index_key
-from cerna.ledger.replay.state import R, State
+from cerna.ledger.replay.state import State
 
 MAX_NAME_CHARACTERS = 120
 
 
-def _texts(objects: Iterable[Any], *fields: str) -> set[str]:
-    values = (each.get(field) for each in objects if isinstance(each, dict) for field in fields)
-    return {value for value in values if isinstance(value, str) and len(value) <= MAX_NAME_CHARACTERS}
+def _texts(values: Iterable[Any]) -> set[str]:
+    return {value for value in values if type(value) is str and len(value) <= MAX_NAME_CHARACTERS}
 
 
-def _load(state: State, record_type: type[R], keys: set[str]) -> list[R]:
-    state.prefetch(record_type, keys)
-    return [record for key in keys if (record := state.get(record_type, key))]
+def _tax_id(state: State, key: Key | None) -> str | None:
+    return state.need(Party, key.party).details.get("tax_id") if key else None
 
 
 def prefetch(state: State, statements: Sequence[Statement]) -> set[int]:
     """Returns the entries at the heads of the chains that the statements name."""
-    data = [statement.data for statement in statements]
-    creating = [each for each in data if "lot" in each]
-    draws = [draw for each in creating if isinstance(each.get("from"), list) for draw in each["from"]]
-    keys = {key.key: key for key in _load(state, Key, {statement.key for statement in statements})}
-    state.prefetch(Party, {key.party for key in keys.values()} | _texts(data, "to"))
-    batches = _load(state, Batch, _texts(data + draws, "batch"))
-    projects = _load(state, Project, _texts(data, "project") | _texts(creating, "batch"))
-    names = [name_key("lot", lot) for lot in _texts(creating, "lot")]
+    data, authors = [statement.data for statement in statements], {statement.key for statement in statements}
+    keys = state.prefetch(Key, authors)
+    state.prefetch(Party, {key.party for key in keys} | _texts([each.get("to") for each in data]))
+    tax_ids = {author: _tax_id(state, state.get(Key, author)) for author in authors}
+    codes, names, drawn = [], [], []
     for statement in statements:
-        key = keys.get(statement.key) if "lot" in statement.data else None
-        if key and (tax_id := state.need(Party, key.party).details.get("tax_id")):
-            names += [supplier_lot_key(tax_id, lot) for lot in _texts([statement.data], "lot")]
+        lot, sources = statement.data.get("lot"), statement.data.get("from")
+        if type(lot) is str and len(lot) <= MAX_NAME_CHARACTERS:
+            codes.append(statement.data.get("batch"))
+            names.append(name_key("lot", lot))
+            if tax_id := tax_ids[statement.key]:
+                names.append(supplier_lot_key(tax_id, lot))
+            if type(sources) is list:
+                drawn += sources
+    batches = state.prefetch(Batch, _texts([each.get("batch") for each in data + drawn if type(each) is dict]))
+    projects = state.prefetch(Project, _texts([each.get("project") for each in data] + codes))
     state.prefetch(Name, names)
     state.prefetch(Step, [index_key(batch.shaped_by) for batch in batches])
     return {batch.head for batch in batches} | {project.entries[-1] for project in projects if project.entries}

@@ -36,6 +36,9 @@ class RecordTable:
     def __init__(self, connection: Connection) -> None:
         self.connection = connection
 
+    def find(self, record_type: type[R], key: str) -> R | None:
+        return self.load(record_type, (key,)).get(key)
+
     def load(self, record_type: type[R], keys: Sequence[str]) -> dict[str, R]:
         decode = record_decoder(record_type).decode
         possible = [key for key in keys if "\0" not in key]  # PostgreSQL cannot even be asked for the others

@@ -12,7 +12,7 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import SETTINGS_KEY, Settings
 from cerna.ledger.replay.state import State
 from cerna.ledger.store.record_table import RecordTable
-from cerna.ledger.store.sql import rows_among
+from cerna.ledger.store.sql import rows_among, rows_of
 from cerna.ledger.store.tables import attachments, checkpoints, cosignatures, entries
 
 LEAVES_PER_QUERY = 2_000
@@ -42,7 +42,7 @@ class Snapshot:
 
     @cached_property
     def size(self) -> int:
-        last = self.connection.exec_driver_sql("SELECT max(position) FROM entries").scalar()
+        ((last,),) = rows_of(self.connection, "SELECT max(position) FROM entries")
         return 0 if last is None else int(last) + 1
 
     @property

@@ -44,6 +44,9 @@ class Stored:
         for record in records:
             self.tables[type(record)][record.key] = encode_record(record)
 
+    def find(self, record_type, key):
+        return self.load(record_type, [key]).get(key)
+
     def load(self, record_type, keys):
         table = self.tables[record_type]
         return {key: record_decoder(record_type).decode(table[key]) for key in keys if key in table}

@@ -124,10 +124,16 @@ def test_a_refusal_keeps_the_cache_and_a_bulk_append_reads_in_bulk(world):
 
 
 def queries_of(ledger, statements):
-    seen = []
-    event.listen(ledger.database.engine, "before_cursor_execute", lambda *call: seen.append(call[2]))
+    """What the append reads, as the driver sees it."""
+    seen, engine = [], ledger.database.engine
+    if engine.name == "sqlite":
+        event.listen(engine, "checkout", lambda driver, *_: driver.set_trace_callback(seen.append))
+    else:
+        event.listen(engine, "before_cursor_execute", lambda *call: seen.append(call[2]))
     ledger.append(statements)
-    return seen
+    reads = [query for query in seen if query.startswith("SELECT")]
+    assert reads
+    return reads
 
 
 def test_a_statement_sent_again_gets_its_first_receipt(world):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from operator import attrgetter
 from typing import Annotated, Any, ClassVar
 
 from msgspec import Struct, field
@@ -76,6 +77,9 @@ class Draw(Struct, frozen=True, gc=False):
     volume_m3: Annotated[Decimal, volume("Volume drawn")]
 
 
+_batch_of = attrgetter("batch")
+
+
 class TimberEvent(Event, frozen=True, kw_only=True):
     """An event in a batch's life. Only these can be corrected."""
 
@@ -103,8 +107,7 @@ class Handling(TimberEvent, frozen=True, kw_only=True):
     def problems(self) -> Iterator[Problem]:
         if bool(self.sources) != (self.lot is not None):
             yield missing("lot" if self.sources else "from", "A new batch needs both `lot` and `from`.")
-        codes = {draw.batch for draw in self.sources}
-        if len(codes) < len(self.sources) or self.batch in codes:
+        if self.sources and len({self.batch, *map(_batch_of, self.sources)}) <= len(self.sources):
             yield Problem("bad_value", "It names the same batch twice.", "Name each batch once.", "from")
 
     def consumed_m3(self) -> Decimal | None:

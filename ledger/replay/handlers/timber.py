@@ -24,22 +24,22 @@ def timber_event(act: Act, event: TimberEvent) -> None:
         raise not_holder(act, draws[0][0], field)
     check_receiver(act, event)
 
-    whole = isinstance(event, WholeBatch) and not creates
+    whole, takes = not creates and isinstance(event, WholeBatch), []
     for batch, volume_m3 in draws:
         check_take(act, batch, holder, act.date, volume_m3, "from" if creates else "input_m3" if whole else "volume_m3")
         if whole and volume_m3 < batch.left_m3:
             message = f"It acts on {plain(volume_m3)} m³, but lot {batch.lot} has {plain(batch.left_m3)} m³ left."
             remedy = "An earlier draw may be on its way. To act on a part, draw it into a new lot with `from`."
             raise refusal("not_whole_batch", message, remedy, "input_m3", retry=True)
+        takes.append(Take(batch.key, volume_m3, batch.shaped_by))
 
-    takes = [Take(batch.key, volume_m3, batch.shaped_by) for batch, volume_m3 in draws]
     step = new_step(act, event, act.date, act.data, holder, takes)
     state.put(step)
     for batch, volume_m3 in draws:
         state.put(linked(act, after_take(batch, step, volume_m3), step.index))
     if creates:
         batch = made(step, act.index)
-        claim_lot_name(act, batch)
+        claim_lot_name(act, batch, step)
         state.put(batch)
         act.chains[batch.key] = None
     if step.installed:
