@@ -19,6 +19,7 @@ test: install
 
 bench: install
 	$(BIN)/python -m pip install --quiet --constraint .constraints.txt --editable ".[bench]"
+	$(BIN)/python -m compileall -q ledger api cli  # as pip does for any install that is not editable
 	$(BIN)/python -m tests.benchmarks.speed
 
 # mypy and the import check need the folders under their installed names.

@@ -1,6 +1,8 @@
 """Audits, proofs and start-up."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -8,16 +10,18 @@ from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import packages_distributions, requires
 from pathlib import Path
 from random import Random
-from statistics import median
+from statistics import mean, median
 
 from pymerkle import SqliteTree
 
 from cerna.ledger.audit.export_files import write_export
 from cerna.ledger.log.keys import SigningKey, verify
-from tests.benchmarks.subjects import BULK_EVENTS, Baseline, seconds
+from tests.benchmarks.subjects import BULK_EVENTS, seconds
 from tests.benchmarks.writing import CERNA
 
 CORES = 2
+TURN_S = 2
+SIGNATURES_PER_TURN = 8_000  # on each core
 
 
 def _peak_kib(process):
@@ -30,35 +34,53 @@ def _peak_kib(process):
         return 0
 
 
-def audit_command(ledger, folder):
-    """Entries a second, and peak MiB, of `cerna audit`."""
-    with ledger.read() as snapshot:
-        write_export(folder, snapshot.checkpoint(), snapshot.leaves())
-        size, key = snapshot.size, snapshot.settings.ledger_key
-    began, peak_kib = time.perf_counter(), 0
-    with subprocess.Popen([CERNA, "audit", folder, "--key", key, "--json"], stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            peak_kib = max(peak_kib, _peak_kib(process.pid))
-            time.sleep(0.1)
-    assert process.returncode == 0
-    return size / (time.perf_counter() - began), peak_kib / 1024
-
-
-def bare_replay(chains, file):
-    baseline = Baseline(file)
-    baseline.save_in_bulk(list(chains.events(BULK_EVENTS)))
-    return BULK_EVENTS / median(seconds(baseline.replay) for _ in range(3))
-
-
 def _verifications_per_s(count):
     key, message = SigningKey.generate(), bytes(450)
     signature = key.sign(message)
     return count / seconds(lambda: [verify(key.public_bytes, message, signature) for _ in range(count)])
 
 
-def signature_rate():
+def _run_in_turns(command, between_turns):
+    """Seconds that a command ran, and its peak MiB. Every few seconds it is stopped, workers and all."""
+    ran_s = peak_kib = 0
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, process_group=0) as process:
+        try:
+            while True:
+                began = time.perf_counter()
+                while process.poll() is None and time.perf_counter() < began + TURN_S:
+                    peak_kib = max(peak_kib, _peak_kib(process.pid))
+                    time.sleep(0.05)
+                ran_s += time.perf_counter() - began
+                if process.poll() is not None:
+                    break
+                os.killpg(process.pid, signal.SIGSTOP)
+                between_turns()
+                os.killpg(process.pid, signal.SIGCONT)
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+    assert process.returncode == 0
+    return ran_s, peak_kib / 1024
+
+
+def audit_rates(ledger, folder, baseline):
+    """Entries a second and peak MiB of `cerna audit`, then the rates of the bare replay and of signatures.
+
+    A shared machine changes speed from second to second, so the three take turns.
+    """
+    with ledger.read() as snapshot:
+        write_export(folder, snapshot.checkpoint(), snapshot.leaves())
+        size, key = snapshot.size, snapshot.settings.ledger_key
+    replays, signatures = [], []
     with ProcessPoolExecutor(CORES) as pool:
-        return sum(pool.map(_verifications_per_s, [30_000] * CORES))
+
+        def sample():
+            replays.append(BULK_EVENTS / seconds(baseline.replay))
+            signatures.append(sum(pool.map(_verifications_per_s, [SIGNATURES_PER_TURN] * CORES)))
+
+        sample()
+        ran_s, peak_mib = _run_in_turns([CERNA, "audit", folder, "--key", key, "--json"], sample)
+    return size / ran_s, peak_mib, mean(replays), mean(signatures)
 
 
 def proof_seconds(ledger, file):

@@ -9,14 +9,14 @@ from statistics import median
 from cerna.cli.collector import collect_seldom
 from tests.benchmarks import reading, serving, writing
 from tests.benchmarks.chains import Chains
-from tests.benchmarks.subjects import Filled, seconds
+from tests.benchmarks.subjects import BULK_EVENTS, Baseline, Filled, seconds
 from tests.support.postgresql import own_cluster
 
 
-def report(work, ours, beside, ratio, least=None, most=None):
+def report(work, ours, beside, ratio, least=None, most=None, spread=""):
     target = f"≥ {least}" if least else f"≤ {most}" if most else ""
     met = "" if not target else "met" if (ratio >= least if least else ratio <= most) else "**missed**"
-    print(f"| {work} | {ours} | {beside} | {ratio:.2f} | {target} | {met} |", flush=True)
+    print(f"| {work} | {ours} | {beside} | {ratio:.2f}{spread} | {target} | {met} |", flush=True)
 
 
 def measure_writing(folder, _entries):
@@ -25,14 +25,16 @@ def measure_writing(folder, _entries):
         ("Bulk: sign, check, calculate, commit", writing.bulk_append, "bulk saves", 0.4),
         ("The whole `cerna import` command", writing.sheet_import, "bulk saves", None),
     ):
-        ours, theirs = writing.median_round(measure, folder)
-        report(work, f"{ours:,.0f}/s", f"{theirs:,.0f}/s {beside}", ours / theirs, least)
+        rounds = writing.rounds_by_ratio(measure, folder)
+        (ours, theirs), ratios = rounds[len(rounds) // 2], [one / other for one, other in rounds]
+        spread = f" ({ratios[0]:.2f}–{ratios[-1]:.2f})"
+        report(work, f"{ours:,.0f}/s", f"{theirs:,.0f}/s {beside}", ours / theirs, least, spread=spread)
 
 
-def _report_audit(filled, ledger, folder, size):
-    rate, peak_mib = reading.audit_command(ledger, folder / "export")
-    replay = reading.bare_replay(Chains("", filled.chains.registry_key), folder / f"baseline-{size}.db")
-    signatures = reading.signature_rate()
+def _report_audit(filled, folder, size):
+    baseline = Baseline(folder / f"baseline-{size}.db")
+    baseline.save_in_bulk(list(Chains("", filled.chains.registry_key).events(BULK_EVENTS)))
+    rate, peak_mib, replay, signatures = reading.audit_rates(filled.ledger, folder / "export", baseline)
     report(f"Audit of {size:,}", f"{rate:,.0f}/s", f"{replay:,.0f}/s bare replay", rate / replay, least=0.7)
     report(f"Audit of {size:,}", f"{rate:,.0f}/s", f"{signatures:,.0f}/s signatures", rate / signatures, least=0.45)
     return rate, peak_mib
@@ -64,9 +66,9 @@ def measure_size(folder, entries):
     filled, tenth = Filled(folder / "large"), entries // 10
     filled.grow_to(tenth)
     small_home, small_codes = filled.copy_to(folder / "small"), list(filled.codes)
-    small_rate, _ = _report_audit(filled, filled.ledger, folder, tenth)
+    small_rate, _ = _report_audit(filled, folder, tenth)
     filled.grow_to(entries)
-    rate, peak_mib = _report_audit(filled, filled.ledger, folder, entries)
+    rate, peak_mib = _report_audit(filled, folder, entries)
     report("Its memory, workers included", f"{peak_mib:,.0f} MiB", "1 GiB", peak_mib / 1024, most=1)
     report("Its time an entry", f"{1e6 / rate:.0f} µs", f"{1e6 / small_rate:.0f} µs at {tenth:,}", small_rate / rate)
     ours, theirs = reading.proof_seconds(filled.ledger, folder / "pymerkle.db")

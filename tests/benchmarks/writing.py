@@ -9,15 +9,15 @@ from pathlib import Path
 
 from tests.benchmarks.subjects import BULK_EVENTS, Baseline, Filled, seconds
 
-ROUNDS = 3
+ROUNDS = 7
 WRITERS = 32
 CERNA = Path(sys.executable).with_name("cerna")
 
 
-def median_round(measure, folder):
+def rounds_by_ratio(measure, folder):
     """`measure` gives (ours, theirs)."""
     rounds = [measure(folder / f"{measure.__name__}-{number}") for number in range(ROUNDS)]
-    return sorted(rounds, key=lambda rates: rates[0] / rates[1])[ROUNDS // 2]
+    return sorted(rounds, key=lambda rates: rates[0] / rates[1])
 
 
 def concurrent_appends(folder):
