@@ -77,9 +77,12 @@ class Screener:
     @contextmanager
     def verdicts(self, statements: Sequence[Signed]) -> Iterator[Iterator[int]]:
         """What `screened` says of each statement, in order."""
-        if not LEAST_ITEMS_FOR_STANDING_WORKER <= len(statements) < LEAST_ITEMS_FOR_WORKERS:
+        if len(statements) >= LEAST_ITEMS_FOR_WORKERS:
             with closing(screened(statements)) as pairs:
                 yield (sound for _, sound in pairs)
+            return
+        if len(statements) < LEAST_ITEMS_FOR_STANDING_WORKER:
+            yield iter(bytes(map(_is_sound, statements)))  # now, before the writer takes the lock that nodes share
             return
         unread = len(statements)
 

@@ -11,6 +11,7 @@ from cerna.api.client import Client
 from cerna.api.rate_limit import RateLimit
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.log.statement import sign_statement
+from tests.support.postgresql import on_both_databases
 from tests.support.rows import chain
 from tests.support.world import refused
 from tests.support.writers import cerna_serving, new_harvest
@@ -95,6 +96,7 @@ def _wide(key, origin):
     return [harvest, *parts, *piles, _regroup(key, origin, map(_code, piles), 1000, "END")], LINEAGE
 
 
+@on_both_databases
 @pytest.mark.parametrize("shape", [_deep, _wide])
 def test_a_lineage_of_ten_thousand_goes_through_everything(world, cerna, server, shape):
     statements, volume_m3 = shape(world.key("all"), world.origin)
