@@ -1,6 +1,5 @@
-import subprocess
-
 import pytest
+from pypdf import PdfReader
 
 from cerna.api.client import Client
 from tests.support.rows import harvest, processing, transport
@@ -50,14 +49,13 @@ def test_sites_are_only_those_that_name_the_installer(world, read):
     assert [site["name"] for site in read("installer", "/sites")["items"]] == ["A"]
 
 
-@pytest.mark.parametrize(("layout", "pages", "size"), [("roll", 9, "283.465 x 425.197"), ("a4", 2, "(A4)")])
-def test_labels_fill_a_roll_or_sheets_of_eight(world, server, tmp_path, layout, pages, size):
+@pytest.mark.parametrize(("layout", "pages", "size_mm"), [("roll", 9, (100, 150)), ("a4", 2, (210, 297))])
+def test_labels_fill_a_roll_or_sheets_of_eight(world, server, tmp_path, layout, pages, size_mm):
     world.add([harvest("A")])
     code, pdf = world.batch("A")["code"], tmp_path / "labels.pdf"
     with Client(server, world.key("all")) as client:
         client.download("/labels", pdf, batch=code, layout=layout, copies=9)
         with refused("too_many_labels"):
             client.download("/labels", pdf, batch=code, copies=97)
-    about = subprocess.run(["pdfinfo", pdf], capture_output=True, text=True, check=True).stdout
-    assert f"Pages: {pages} " in " ".join(about.split())
-    assert size in about
+    boxes = [page.mediabox for page in PdfReader(pdf).pages]
+    assert [(round(box.width * 25.4 / 72), round(box.height * 25.4 / 72)) for box in boxes] == [size_mm] * pages

@@ -40,7 +40,8 @@ def log_harvest(page, **changes):
 
 def load(page, code, answers):
     visit(page, f"b/{code}")
-    page.get_by_role("link", name="Load a lorry").click()
+    # Not a click, which is lost if a sync redraws the link between press and release.
+    visit(page, page.get_by_role("link", name="Load a lorry").get_attribute("href").removeprefix("#/"))
     type_in(page, answers)
 
 
@@ -156,7 +157,7 @@ def test_a_lost_reply_and_two_tabs_make_one_entry(phone, world, server):
     other = page.context.new_page()
     other.goto(f"{server}/app#/stock")
     expect(other.locator(".list .figure")).to_have_text(["120.5 m³"])
-    page.context.unroute(SUBMISSIONS)
+    page.context.unroute_all(behavior="wait")
     other.evaluate("dispatchEvent(new Event('online'))")
     sync(page)
     expect_states(page, "Recorded")
@@ -176,7 +177,7 @@ def test_an_event_that_the_server_fails_on_holds_up_only_its_own_lot(phone, worl
     sign(page)
     log_harvest(page, **{"Lot name": "MONTE-8"})
     expect_states(page, "Unconfirmed", "Waiting", "Recorded")
-    page.context.unroute(SUBMISSIONS)
+    page.context.unroute_all(behavior="wait")
     sync(page)
     expect_states(page, "Recorded", "Recorded", "Recorded")
     assert world.batch("MONTE-7")["left_m3"] == "100.500"
@@ -202,7 +203,7 @@ def test_enrolment_survives_a_lost_reply_and_an_invitation_works_once(new_page, 
     page.goto(link)
     page.get_by_role("button", name="Enrol").click()
     expect(page.get_by_role("alert")).to_contain_text("No answer came")
-    page.context.unroute(SUBMISSIONS)
+    page.context.unroute_all(behavior="wait")
     page.goto(f"{server}/app")
     page.get_by_role("button", name="Finish enrolling").click()
     expect(page.locator("h1")).to_have_text("mill")

@@ -68,7 +68,7 @@ def test_a_lost_reply_blocks_another_movement_until_it_is_answered(phone, world,
     page.reload()
     expect(page.locator("main")).to_contain_text("No other can be signed until it comes")
     expect(page.locator("form")).to_have_count(0)
-    page.unroute(SUBMISSIONS)
+    page.unroute_all(behavior="wait")
     sync(page)
     visit(page, "account")
     expect(page.locator(".cards")).to_contain_text("000026–000567")

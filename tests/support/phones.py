@@ -33,12 +33,14 @@ def phone(new_page, cerna, server):
 
 
 def visit(page, path):
-    """Empties the screen first, so that nothing of the last one can be taken for the new one."""
+    """Waits for this very screen, since the last one may still be drawing."""
     script = """path => {
+        delete document.querySelector("main").dataset.address;
         document.querySelector("main").replaceChildren();
         location.hash === path ? dispatchEvent(new Event("hashchange")) : (location.hash = path);
     }"""
     page.evaluate(script, f"#/{path}")
+    page.wait_for_function("() => document.querySelector('main').dataset.address === location.hash")
     expect(page.locator("h1")).to_be_visible()
 
 

@@ -85,6 +85,7 @@ async function draw(navigated) {
       notice("bad", t("revoked.title"), t("revoked.text"), h("a", { href: "#/welcome" }, t("revoked.again"))),
     nodes,
   );
+  main.dataset.address = mine.address;
   document.title = `${main.querySelector("h1")?.textContent ?? ""} · Cerna`;
   (moved ? main : document.getElementById(focused))?.focus({ preventScroll: true });
   if (moved) scrollTo(0, 0);
