@@ -1,13 +1,14 @@
 """Holds an audit's older records in a temporary file, so that they do not fill its memory.
 
 Records are appended, never overwritten, and found through a hash table of plain numbers: some 30 bytes a record, where
-a dict takes over 100. A temporary SQLite database does the same job at three times the cost.
+a dict takes over 100. A temporary SQLite database spends much longer keeping its index.
 """
 
 import mmap
 import tempfile
 from array import array
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import accumulate, groupby
 from typing import IO, Any, Generic
 
@@ -90,4 +91,5 @@ class ScratchRecords:
 
     def close(self) -> None:
         self._shelves.clear()
-        self._file.close()
+        with suppress(OSError):  # on a full disk it would fail again, and hide the error that names the folder
+            self._file.close()

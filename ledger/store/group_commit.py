@@ -27,7 +27,7 @@ class Call:
         self.outcome: Outcome | None = None  # set only once its transaction has ended
 
     def parse(self) -> None:
-        """Left to the committing thread, which can do it while the signatures are being checked."""
+        """Left to the committing thread, which does it while a worker checks the signatures."""
         self.unverified = self.unverified or list(map(_parsed, self.submitted))
 
 
