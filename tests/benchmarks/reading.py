@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections import namedtuple
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import packages_distributions, requires
 from pathlib import Path
@@ -23,6 +24,8 @@ CORES = 2
 TURN_S = 2
 SIGNATURES_PER_TURN = 8_000  # on each core
 
+Peak = namedtuple("Peak", "memory_bytes temporary_bytes")
+
 
 def _peak_kib(process):
     """The sum of the peaks of a process and its children so far."""
@@ -34,6 +37,15 @@ def _peak_kib(process):
         return 0
 
 
+def _temporary_bytes(process):
+    """The size of the nameless files that a process holds open."""
+    try:
+        files = [each.stat() for each in Path(f"/proc/{process}/fd").iterdir()]
+    except OSError:
+        return 0
+    return sum(file.st_size for file in files if file.st_nlink == 0)
+
+
 def _verifications_per_s(count):
     key, message = SigningKey.generate(), bytes(450)
     signature = key.sign(message)
@@ -41,14 +53,15 @@ def _verifications_per_s(count):
 
 
 def _run_in_turns(command, between_turns):
-    """Seconds that a command ran, and its peak MiB. Every few seconds it is stopped, workers and all."""
-    ran_s = peak_kib = 0
+    """Seconds that a command ran, and its peak bytes in memory and on disk. Between turns it is stopped whole."""
+    ran_s = peak_kib = temporary_bytes = 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, process_group=0) as process:
         try:
             while True:
                 began = time.perf_counter()
                 while process.poll() is None and time.perf_counter() < began + TURN_S:
                     peak_kib = max(peak_kib, _peak_kib(process.pid))
+                    temporary_bytes = max(temporary_bytes, _temporary_bytes(process.pid))
                     time.sleep(0.05)
                 ran_s += time.perf_counter() - began
                 if process.poll() is not None:
@@ -60,11 +73,11 @@ def _run_in_turns(command, between_turns):
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
     assert process.returncode == 0
-    return ran_s, peak_kib / 1024
+    return ran_s, Peak(peak_kib * 1024, temporary_bytes)
 
 
 def audit_rates(ledger, folder, baseline):
-    """Entries a second and peak MiB of `cerna audit`, then the rates of the bare replay and of signatures.
+    """Entries a second and the `Peak` of `cerna audit`, then the rates of the bare replay and of signatures.
 
     A shared machine changes speed from second to second, so the three take turns.
     """
@@ -79,8 +92,8 @@ def audit_rates(ledger, folder, baseline):
             signatures.append(sum(pool.map(_verifications_per_s, [SIGNATURES_PER_TURN] * CORES)))
 
         sample()
-        ran_s, peak_mib = _run_in_turns([CERNA, "audit", folder, "--key", key, "--json"], sample)
-    return size / ran_s, peak_mib, mean(replays), mean(signatures)
+        ran_s, peak = _run_in_turns([CERNA, "audit", folder, "--key", key, "--json"], sample)
+    return size / ran_s, peak, mean(replays), mean(signatures)
 
 
 def proof_seconds(ledger, file):

@@ -34,10 +34,10 @@ def measure_writing(folder, _entries):
 def _report_audit(filled, folder, size):
     baseline = Baseline(folder / f"baseline-{size}.db")
     baseline.save_in_bulk(list(Chains("", filled.chains.registry_key).events(BULK_EVENTS)))
-    rate, peak_mib, replay, signatures = reading.audit_rates(filled.ledger, folder / "export", baseline)
+    rate, peak, replay, signatures = reading.audit_rates(filled.ledger, folder / "export", baseline)
     report(f"Audit of {size:,}", f"{rate:,.0f}/s", f"{replay:,.0f}/s bare replay", rate / replay, least=0.7)
     report(f"Audit of {size:,}", f"{rate:,.0f}/s", f"{signatures:,.0f}/s signatures", rate / signatures, least=0.45)
-    return rate, peak_mib
+    return rate, peak
 
 
 def _report_growth(filled, small_home, small_codes, sizes):
@@ -66,9 +66,10 @@ def measure_size(folder, entries):
     filled, tenth = Filled(folder / "large"), entries // 10
     filled.grow_to(tenth)
     small_home, small_codes = filled.copy_to(folder / "small"), list(filled.codes)
-    small_rate, _ = _report_audit(filled, folder, tenth)
+    small_rate, small_peak = _report_audit(filled, folder, tenth)
     filled.grow_to(entries)
-    rate, peak_mib = _report_audit(filled, folder, entries)
+    rate, peak = _report_audit(filled, folder, entries)
+    peak_mib = peak.memory_bytes / 2**20
     report("Its memory, workers included", f"{peak_mib:,.0f} MiB", "1 GiB", peak_mib / 1024, most=1)
     report("Its time an entry", f"{1e6 / rate:.0f} µs", f"{1e6 / small_rate:.0f} µs at {tenth:,}", small_rate / rate)
     ours, theirs = reading.proof_seconds(filled.ledger, folder / "pymerkle.db")
@@ -83,6 +84,8 @@ def measure_size(folder, entries):
     stored_bytes = sum(file.stat().st_size for file in filled.home.path.glob("ledger.sqlite3*"))
     exported_bytes = (folder / "export" / "entries.jsonl").stat().st_size
     print(f"\nBytes an entry: {stored_bytes / entries:,.0f} in SQLite, {exported_bytes / entries:,.0f} in an export.")
+    memory_bytes, temporary_bytes = ((new - old) / (entries - tenth) for new, old in zip(peak, small_peak, strict=True))
+    print(f"Each further entry costs an audit {memory_bytes:,.0f} bytes of memory and {temporary_bytes:,.0f} on disk.")
 
 
 def measure_start(_folder, _entries):
