@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test bench lint format
+.PHONY: install demo test bench lint lint-js format
 
 install: .venv/installed
 
@@ -32,6 +32,14 @@ lint: install .linked
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	PYTHONPATH=.linked $(BIN)/lint-imports
+
+node_modules/installed: package.json
+	npm install --silent
+	touch $@
+
+# The only target that needs Node.js, 20.19 or later.
+lint-js: node_modules/installed
+	npm run --silent lint
 
 format: install
 	$(BIN)/ruff format .
