@@ -106,7 +106,11 @@ def _print_figures(batch: BatchView) -> None:
         rows.append((title, *[""] * len(origins), totals[name]))
     headers = [f">{origin.replace('_', ' ').capitalize()}" for origin in origins]
     print_table("As it stands, kg CO₂e per m³", ("", *headers, ">Total"), rows)
-    say(f"Data level: {batch['level'] or 'none yet'}. " + " ".join(gap["message"] for gap in batch["gaps"]) + "\n")
+    say(
+        f"Methodology: {batch['methodology']}. Data level: {batch['level'] or 'none yet'}. "
+        + " ".join(gap["message"] for gap in batch["gaps"])
+        + "\n"
+    )
     installations = batch["installations"]
     print_installations(installations, [each["project"] for each in installations], "Project")
     for each in installations:

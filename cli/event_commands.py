@@ -4,13 +4,14 @@ import datetime
 import inspect
 import unicodedata
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, get_args
 
 import typer
 
 from cerna.cli.app import Author, Json, Server
-from cerna.cli.menus import EventMenu
+from cerna.cli.menus import Menu
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Options, Row, columns_of, reader_columns_of
+from cerna.ledger.events import look
 from cerna.ledger.events.catalogue import event_types, holds_files
 from cerna.ledger.events.kinds import (
     BadValueError,
@@ -31,21 +32,6 @@ from cerna.ledger.events.model import fields_of
 from cerna.ledger.problems import refusal
 
 _PREFIX = "cell_"  # some columns, such as `from`, are Python keywords
-_FILLED_IN = {"verification": {"kind", "log_size", "net_t", "credits"}, "correction": {"action"}, "party": {"party"}}
-# What a type's own checks ask for, or a file or another option can give instead.
-_REQUIRED_WHEN = {
-    "accreditation": dict.fromkeys(("body", "number", "valid_until"), " unless --withdrawn"),
-    "corrective_plan": {"evidence": ""},
-    "crate_run": {"from": ""},
-    "declaration": {"document": " without --epd"},
-    "drying": {"heat_kwh": " without --heat-mj"},
-    "erasure": {"digests": " without --entry"},
-    "evidence": {"evidence": ""},
-    "harvest": dict.fromkeys(("volume_m3", "species", "fuel_l"), " unless machine files give it"),
-    "party": dict.fromkeys(("name", "roles", "public_key"), " for a new party"),
-    "public_report": {"published": ""},
-    "regroup": {"from": ""},
-}
 _PLACEHOLDERS = {
     Quantity: "NUMBER",
     Whole: "INTEGER",
@@ -57,6 +43,13 @@ _PLACEHOLDERS = {
     PublicKey: "KEY",
 }
 _COLUMN_PLACEHOLDERS = {"machine_files": "FILE", "epd": "FILE", "lot": "LOT", "from": "LOT[:M3]"}
+
+
+class EventMenu(Menu):
+    sections: ClassVar[dict[str, str]] = {
+        heading: " ".join(name for name, event in event_types().items() if event.LOOK.menu == heading)
+        for heading in get_args(look.Menu)
+    }
 
 
 def _placeholder(column: str, kind: Kind, item: Kind) -> str:
@@ -130,7 +123,8 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
         cells = {name.removeprefix(_PREFIX): _cell(value) for name, value in values.items() if value is not None}
         _log_event(type_name, author, server, as_json, {name: text for name, text in cells.items() if text})
 
-    fields = fields_of(event_types()[type_name])
+    event = event_types()[type_name]
+    fields = fields_of(event)
     date = Day(
         "The corrected event's date" if type_name == "correction" else "The day that it happened; today if left out"
     )
@@ -138,9 +132,9 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     columns = dict(sorted(columns_of(type_name).items(), key=lambda column: column[0] in common))
     columns = {"date": date, **reader_columns_of(type_name), **columns}
     columns |= {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
-    required = {name for name, field in fields.items() if field.required} - _FILLED_IN.get(type_name, set())
+    required = {name for name, field in fields.items() if field.required} - set(event.LOOK.filled_in)
     required |= {"lot"} if "batch" in fields else set()
-    when = dict.fromkeys(required, "") | _REQUIRED_WHEN.get(type_name, {})
+    when = dict.fromkeys(required, "") | event.LOOK.required_when
     options = [_option(name, kind, when.get(name)) for name, kind in columns.items() if with_options]
     author, *shared, _ = inspect.signature(command).parameters.values()
     command.__signature__ = inspect.Signature([author, *options, *shared])  # type: ignore[attr-defined]
@@ -162,7 +156,7 @@ def event_commands(chosen: str | None) -> typer.Typer:
     )
     as_columns = {"token_normalize_func": lambda option: option.replace("_", "-")}  # --volume_m3 is --volume-m3
     for name, event in sorted(event_types().items()):
-        if name != "opening":
+        if event.LOOK.menu:
             add = commands.command(
                 name, help=inspect.getdoc(event), context_settings=as_columns, options_metavar="[OPTIONS]"
             )

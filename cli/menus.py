@@ -27,17 +27,5 @@ class CommandMenu(Menu):
         "Look things up": "show stock notices attachment footprint crate",
         "Credits": "credits checklist report due registry account",
         "Hand over and check": "export audit key witness",
-        "Run the ledger": "serve backup restore rebuild passphrase rotate-key accept-rollback",
-    }
-
-
-class EventMenu(Menu):
-    sections: ClassVar[dict[str, str]] = {
-        "Timber": "harvest transport receipt regroup processing drying delivery installation disposal declaration "
-        "crate_run",
-        "Mending and evidence": "correction evidence erasure quality_review",
-        "Projects": "project estimate co_benefits public_report registration verification corrective_plan reversal "
-        "withdrawal",
-        "Credits": "transfer retirement cancellation repayment lapse",
-        "Parties and keys": "party mandate accreditation key revocation ledger_key",
+        "Run the ledger": "serve rules methodology backup restore rebuild passphrase rotate-key accept-rollback",
     }

@@ -11,6 +11,7 @@ import msgspec
 
 from cerna.ledger.audit.export_files import Export, write_export
 from cerna.ledger.drafting.planner import Planner
+from cerna.ledger.drafting.preview import preview
 from cerna.ledger.drafting.review import review_plan
 from cerna.ledger.drafting.rows import Options, Plan, Row
 from cerna.ledger.events.codes import read_code
@@ -28,6 +29,7 @@ from cerna.ledger.views.paging import MAX_PAGE_ITEMS
 from cerna.ledger.views.parties import PartyView, party_view
 from cerna.ledger.views.projects import project_summary
 from cerna.ledger.views.receipts import ReceiptView, receipt_view
+from cerna.ledger.views.rules import ProjectEffect
 from cerna.ledger.views.search import find_batch, find_party, find_project, oversees
 
 if TYPE_CHECKING:
@@ -59,6 +61,9 @@ class Session(ABC):
 
     @abstractmethod
     def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan: ...
+
+    @abstractmethod
+    def preview(self, rows: Sequence[Row]) -> list[ProjectEffect]: ...
 
     @abstractmethod
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]: ...
@@ -147,6 +152,10 @@ class LocalSession(Session):
             importer = find_party(snapshot.state, self.party_name or "", "--as")
             return Planner(snapshot, importer, self.ledger.now(), options).plan(rows, advance)
 
+    def preview(self, rows: Sequence[Row]) -> list[ProjectEffect]:
+        with self.ledger.read() as snapshot:
+            return preview(snapshot, find_party(snapshot.state, self.party_name or "", "--as"), self.ledger.now(), rows)
+
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
         return [receipt_view(receipt) for receipt in self.ledger.append(signed, files, advance)]
 
@@ -228,6 +237,9 @@ class RemoteSession(Session):
         plan = msgspec.convert(self.client.post("/drafts", {"rows": rows, "options": options}), Plan)
         review_plan(plan, rows, options)
         return plan
+
+    def preview(self, rows: Sequence[Row]) -> list[ProjectEffect]:
+        return cast(list[ProjectEffect], self.client.post("/previews", {"rows": rows}))
 
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
         return cast(list[ReceiptView], self.client.submit(list(signed), files))

@@ -18,6 +18,7 @@ from cerna.ledger.log.checkpoint import VerifierKey
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.revisions import FIRST_REVISION, NEWEST_REVISION
 
 if TYPE_CHECKING:
     from cerna.ledger.store.ledger import Clock, Ledger
@@ -91,6 +92,7 @@ class Home:
         origin: str | None = None,
         base_url: str | None = None,
         clock: "Clock | None" = None,
+        revision: int = NEWEST_REVISION,
     ) -> "Ledger":
         """Opens a new ledger. An attempt that was cut short can simply be repeated."""
         origin = origin or f"cerna.invalid/{secrets.token_hex(8)}"
@@ -112,7 +114,14 @@ class Home:
         if base_url:
             self.save_settings(base_url=base_url)
         key, ledger_key = self.new_key(), str(VerifierKey(origin, ledger.ledger_key.public_bytes))
-        data = {"party": new_code(), "name": name, "ledger_key": ledger_key, "methodology": CURRENT_VERSION}
+        data: dict[str, Any] = {
+            "party": new_code(),
+            "name": name,
+            "ledger_key": ledger_key,
+            "methodology": CURRENT_VERSION,
+        }
+        if revision != FIRST_REVISION:
+            data["revision"] = revision
         try:
             ledger.append([sign_statement(key, origin, "opening", ledger.now()[:10], data)])
         except RefusedError as error:

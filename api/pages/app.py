@@ -66,7 +66,13 @@ def _fields(struct: type[msgspec.Struct]) -> dict[str, Any]:
 
 def _forms() -> dict[str, Any]:
     types = {
-        name: {"authors": event.AUTHORS, "timber": issubclass(event, TimberEvent), "fields": _fields(event)}
+        name: {
+            "authors": event.AUTHORS,
+            "timber": issubclass(event, TimberEvent),
+            "fields": _fields(event),
+            "layout": {name: getattr(event.LOOK, name) for name in ("first", "needed", "remembered")},
+            "offered_for": event.LOOK.offered_for,
+        }
         for name, event in event_types().items()
     }
     methodologies = [load_methodology(version) for version in methodology_versions()]

@@ -4,7 +4,6 @@ from fastapi import APIRouter, Request, Response
 
 from cerna.api.pages.rendering import render
 from cerna.api.requests import After, TheLedger
-from cerna.ledger.carbon.methodology import methodology_versions
 from cerna.ledger.events.codes import read_code
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.monitoring import Listing, monitoring_of
@@ -12,7 +11,7 @@ from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.registry import Block, Movement
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Accredited
-from cerna.ledger.views.methodologies import RangedFactor, methodology_summary, methodology_view
+from cerna.ledger.views.methodologies import RangedFactor, methodology_summaries, methodology_view
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, page_of
 from cerna.ledger.views.projects import project_record, project_summary
 from cerna.ledger.views.registry import audience_of, book_view, movement_view, registry_view, serial_view
@@ -96,13 +95,10 @@ def verifiers_page(request: Request, ledger: TheLedger, after: After = "") -> Re
 @router.get("/methodologies/{version}")
 def methodology_page(request: Request, ledger: TheLedger, version: str = "") -> Response:
     with ledger.read() as snapshot:
-        in_use = snapshot.settings.methodology
-    if version and version not in methodology_versions():
-        return _missing(request)
-    versions, shown = (
-        [methodology_summary(each) for each in methodology_versions()],
-        methodology_view(version or in_use),
-    )
+        in_use, versions = snapshot.settings.methodology, methodology_summaries(snapshot.state)
+        if version and version not in snapshot.settings.versions:
+            return _missing(request)
+        shown = methodology_view(snapshot.state, version or in_use)
     groups: dict[str, list[RangedFactor]] = {}
     for factor in shown["factors"]:
         groups.setdefault(factor["name"].rpartition(".")[0] or "general", []).append(factor)

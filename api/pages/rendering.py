@@ -9,10 +9,12 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from cerna.api.pages.language import language_of, remember_language, switch_links
+from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.language.formatting import day, number
 from cerna.ledger.language.words import catalogue, term, text
+from cerna.ledger.views.batches import EventView
 from cerna.ledger.views.wording import field_name, finding_text, reason_text
 
 _HERE = Path(__file__).parent
@@ -23,6 +25,13 @@ def _percent(share: Decimal | str, language: str) -> str:
     percent = round(Decimal(share) * 100, 12)  # shares are quotients, so a whole one may be 0.999…
     shown = "<1" if 0 < percent < 1 else ">99" if 99 < percent < 100 else number(percent, language, 0)
     return f"{shown}%" if language == "en" else f"{shown}\N{NO-BREAK SPACE}%"
+
+
+def _summary(event: EventView, language: str) -> str:
+    """The line that an event's type declares for the buyer's page."""
+    data = event["data"]
+    values = {name: number(value, language) if type(value) is int else value for name, value in data.items()}
+    return text(f"buyer.summary.{event['type']}", language, **values)
 
 
 def _text_or(key: str, otherwise: str, language: str) -> str:
@@ -56,6 +65,8 @@ def templates(language: str) -> Environment:
     )
     environment.globals.update(
         language=language,
+        looks={name: event.LOOK for name, event in event_types().items()},
+        summary=partial(_summary, language=language),
         t=lambda key, /, **values: text(key, language, **values),
         t_or=partial(_text_or, language=language),
     )

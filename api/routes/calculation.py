@@ -1,4 +1,4 @@
-"""The calculation, open to checking: factor sets for anyone, and a project's workings for those who may read it."""
+"""The calculation, open to checking: a project's workings for those who may read it."""
 
 from typing import Literal
 
@@ -6,32 +6,11 @@ from fastapi import APIRouter, Response
 
 from cerna.api.requests import Caller, TheLedger, by_code
 from cerna.api.routes.projects import readable
-from cerna.ledger.carbon.methodology import methodology_versions
-from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Project
 from cerna.ledger.reports.workbook.project import MEDIA_TYPE, project_workbook
-from cerna.ledger.views.methodologies import (
-    MethodologySummary,
-    MethodologyView,
-    methodology_summary,
-    methodology_view,
-)
 from cerna.ledger.views.sensitivity import Sensitivity, sensitivity_view
 
 router = APIRouter(tags=["calculation"])
-
-
-@router.get("/methodologies")
-def list_methodologies() -> list[MethodologySummary]:
-    return [methodology_summary(version) for version in methodology_versions()]
-
-
-@router.get("/methodologies/{version}")
-def read_methodology(version: str) -> MethodologyView:
-    """Every factor, range and species value, with its source."""
-    if version not in methodology_versions():
-        raise refusal("not_found", "This release has no such methodology.", "/methodologies lists them.", "version")
-    return methodology_view(version)
 
 
 @router.get("/projects/{code}/sensitivity")

@@ -3,9 +3,9 @@
 from fastapi import APIRouter
 
 from cerna.api.requests import After, Caller, Limit, Name, TheLedger
-from cerna.ledger.replay.records import Notice, Party
-from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
-from cerna.ledger.views.parties import NoticeView, PartyView, notice_view, party_view
+from cerna.ledger.replay.records import Party
+from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_from, page_of
+from cerna.ledger.views.parties import NoticeView, PartyView, notice_view, notices_for, party_view
 from cerna.ledger.views.search import find_party
 
 router = APIRouter(tags=["parties"])
@@ -36,6 +36,6 @@ def look_up_party(ledger: TheLedger, _caller: Caller, name: Name) -> PartyView:
 def list_notices(
     ledger: TheLedger, caller: Caller, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
 ) -> Page[NoticeView]:
-    """Other parties' corrections that changed the caller's timber or projects."""
+    """Other parties' corrections that changed the caller's timber or projects, and changes to the rules."""
     with ledger.read() as snapshot:
-        return page_of(snapshot.state, Notice, notice_view, caller.key, after, limit)
+        return page_from(snapshot.state, notices_for(snapshot.state, caller.key, after, limit + 1), notice_view, limit)

@@ -122,21 +122,25 @@ def rotate_key(name: PartyName, server: Server = None) -> None:
 
 @app.command()
 def notices(author: Author, server: Server = None, as_json: Json = False) -> None:
-    """List others' corrections that changed a party's timber."""
+    """List others' corrections that changed a party's timber, and changes to the rules."""
     from cerna.cli.output import print_json, print_table, say
     from cerna.cli.session import connect
-    from cerna.ledger.replay.records import Notice
-    from cerna.ledger.views.parties import notice_view
+    from cerna.ledger.views.parties import notice_view, notices_for
 
     with connect(server, author) as session:
         code = session.party(author)["code"]
         found = session.read_all(
-            "/notices", lambda now: [notice_view(now.state, one) for one in now.state.scan(Notice, code)]
+            "/notices", lambda now: [notice_view(now.state, one) for one in notices_for(now.state, code)]
         )
     if as_json:
         print_json(found)
-    elif found:
-        rows = ((one["entry"], one["author"], one["reason"], ", ".join(one["lots"])) for one in found)
+        return
+    for one in found:
+        if one["kind"] != "correction":
+            what = "upgraded the rules to revision" if one["kind"] == "rules" else "adopted the methodology"
+            say(f"Entry {one['entry']}: {one['author']} {what} {one['version']}. {one['reason']}".strip())
+    if corrections := [one for one in found if one["kind"] == "correction"]:
+        rows = ((one["entry"], one["author"], one["reason"], ", ".join(one["lots"])) for one in corrections)
         print_table("Corrections that reached you", (">Entry", "By", "Reason", "Your lots"), rows)
     else:
         say("No correction by another party has changed your timber.")

@@ -28,10 +28,10 @@ from cerna.ledger.audit.bundle_files import (
     open_bundle,
     signed_message,
 )
-from cerna.ledger.audit.bundle_replay import PartialReplay, figures_of
+from cerna.ledger.audit.bundle_replay import Signed, figures_of, replay_bundle
 from cerna.ledger.audit.diagnosis import Failure
 from cerna.ledger.audit.export_files import CHECKPOINT_FILE, ENTRIES_FILE
-from cerna.ledger.audit.verify import FailedError, key_cautions, signed_failure
+from cerna.ledger.audit.verify import FailedError, key_cautions, methodology_cautions, signed_failure
 from cerna.ledger.events.catalogue import named_attachments
 from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, SALT_BYTES, Attachment
 from cerna.ledger.log.canonical import to_base64
@@ -44,6 +44,7 @@ from cerna.ledger.log.merkle import leaf_hash, verify_inclusion
 from cerna.ledger.log.statement import Statement, open_statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.records import Batch, Key, Party, Project
+from cerna.ledger.replay.state import State
 
 MAX_LOTS_NAMED = 10
 
@@ -122,12 +123,11 @@ def _signed_manifest(
 class _Audit:
     def __init__(self, files: BundleFiles, manifest: Manifest, checkpoint: Checkpoint) -> None:
         self.files, self.manifest, self.checkpoint = files, manifest, checkpoint
-        self.replay = PartialReplay(manifest.code)
-        self.state = self.replay.state
+        self.state = State()
+        self.entries: list[Signed] = []
         self.heads: dict[str, str] = {}
         self.gaps: dict[str, int] = {}  # batch or project → its first entry that follows an absent one
         self.digests: set[str] = set()
-        self.seen: set[tuple[str, str]] = set()
         self.verification: tuple[int, Statement] | None = None
 
     def run(self) -> BundleReport:
@@ -137,11 +137,14 @@ class _Audit:
                 self._add(index, leaf)
             except RefusedError as error:
                 raise FailedError(signed_failure(index, error)) from None
-        # 4.
+        # 3. and 4.
         try:
-            self.replay.work_out()
+            self.state = replay_bundle(manifest.code, self.entries)
         except RefusedError as error:
             raise FailedError(signed_failure(error.problems[0].row or 0, error)) from None
+        signers = self._signers()
+        for entry, statement in self.entries:
+            self._note_contents(entry.index, statement)
         batch, project = self.state.get(Batch, manifest.code), self.state.get(Project, manifest.code)
         subject = project if manifest.kind == "project" else batch
         if manifest.code not in self.heads or (manifest.kind == "project" and project is None):
@@ -166,11 +169,11 @@ class _Audit:
             code=manifest.code,
             name=project.name if project else batch.lot if batch else None,
             entries=len(manifest.entries),
-            signers=sorted(self.state.need(Party, party).name for party in {party for party, _ in self.seen}),
+            signers=signers,
             files=len(manifest.files),
             absent_files=sorted(self.digests - {file.digest for file in manifest.files}),
             figures=figures,
-            cautions=[*self._cautions(figures), *key_cautions(self.state)],
+            cautions=[*self._cautions(figures), *key_cautions(self.state), *methodology_cautions(self.state)],
         )
 
     def _proved_leaves(self) -> Iterator[tuple[int, bytes]]:
@@ -192,20 +195,27 @@ class _Audit:
             yield index, leaf
 
     def _add(self, index: int, leaf: bytes) -> None:
-        # 3.
         entry = read_entry(leaf)
         if entry.index != index:
             raise _failed("broken_chain", f"The ledger signed entry {index} with another index.", index)
         statement = open_statement(entry.signed)
-        self.replay.add(entry, statement)
-        identity = (self.state.need(Key, statement.key).party, statement.id)
-        if identity in self.seen:
-            raise _failed("forged", f"Entry {index} repeats a statement that is already in the log.", index)
-        self.seen.add(identity)
+        self.entries.append((entry, statement))
         for code, previous in entry.chains.items():
             if previous != self.heads.get(code, ""):
                 self.gaps.setdefault(code, index)
             self.heads[code] = to_base64(leaf_hash(leaf))
+
+    def _signers(self) -> list[str]:
+        seen: set[tuple[str, str]] = set()
+        for entry, statement in self.entries:
+            identity = (self.state.need(Key, statement.key).party, statement.id)
+            if identity in seen:
+                message = f"Entry {entry.index} repeats a statement that is already in the log."
+                raise _failed("forged", message, entry.index)
+            seen.add(identity)
+        return sorted(self.state.need(Party, party).name for party in {party for party, _ in seen})
+
+    def _note_contents(self, index: int, statement: Statement) -> None:
         named = named_attachments(statement.type, statement.data)
         self.digests.update(digest for name, digest in named if name != "private")
         if statement.type == "verification" and statement.data["kind"] != "validation":  # that is of an estimate

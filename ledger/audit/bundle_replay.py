@@ -1,36 +1,41 @@
-"""Replays a bundle's entries. Other draws on the same batches are absent, so their books cannot be run whole."""
+"""Gives a bundle's entries to the replay. Every rule is the replay's own; only the order of the work differs.
 
-from dataclasses import dataclass, field
-from decimal import Decimal, localcontext
+A bundle holds the events behind its subject as they stand after corrections, and not what they first drew on. So the
+corrections are folded in first, and the books are then run once, as they are after any correction.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import localcontext
 from typing import Any
 
 from msgspec.structs import replace
 
 from cerna.ledger.audit.bundle_files import Figures
 from cerna.ledger.carbon.methodology import ARITHMETIC
-from cerna.ledger.carbon.timber import modules_of
-from cerna.ledger.events.catalogue import parse_event
+from cerna.ledger.events.model import Event
 from cerna.ledger.events.types.corrections import Correction
-from cerna.ledger.events.types.parties import KeyGrant, KeyRevocation, MandateGrant, Opening, PartyDetails
-from cerna.ledger.events.types.projects import ProjectDetails
-from cerna.ledger.events.types.timber import Handling, Installation, Leg, TimberEvent
-from cerna.ledger.events.types.verifications import Reversal
+from cerna.ledger.events.types.timber import TimberEvent
 from cerna.ledger.log.entry import Entry
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError, refusal
-from cerna.ledger.replay.act import Act, require_role
-from cerna.ledger.replay.engine import apply_statement, read_event
-from cerna.ledger.replay.lookups import named_batch, step_at
-from cerna.ledger.replay.projects import balance_of
-from cerna.ledger.replay.records import SETTINGS_KEY, Batch, Key, Mandate, Party, Project, Settings, Take
+from cerna.ledger.replay.act import FIGURE_EFFECTS, STANDING_ALONE, Act, require_allowed
+from cerna.ledger.replay.amendments import amended, blank_step, target_of, with_event
+from cerna.ledger.replay.engine import apply_event, begin_act
+from cerna.ledger.replay.lookups import named_batch, named_project
+from cerna.ledger.replay.projects import balance_of, require_installer
+from cerna.ledger.replay.rebalance import recalculate_from, run_books
+from cerna.ledger.replay.records import Batch, Project, Step, index_key
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.steps import new_step
-from cerna.ledger.replay.stock import after_take, check_take, draws_of, made
-from cerna.ledger.views.batches import methodology_of
+from cerna.ledger.replay.steps import may_write_for, require_unused_code
+from cerna.ledger.replay.stock import made
+from cerna.ledger.views.batches import batch_modules
 from cerna.ledger.views.figures import per_cubic_metre
 from cerna.ledger.views.projects import project_figures
 
-_ABOUT_PARTIES = (Opening, PartyDetails, KeyGrant, KeyRevocation, MandateGrant)
+Signed = tuple[Entry, Statement]
+
 _DISTRUST = "Do not rely on this bundle."
 
 
@@ -40,147 +45,123 @@ def figures_of(state: State, subject: Batch | Project) -> Figures:
     if isinstance(subject, Project):
         figures.update(project_figures(subject, balance_of(state, subject)))
     elif not subject.voided:
-        figures.update(per_cubic_metre(modules_of(step_at(state, subject.shaped_by).timber, methodology_of(state))))
+        figures.update(per_cubic_metre(batch_modules(state, subject)))
     return figures
 
 
-@dataclass
-class _Pending:
-    """A timber event as corrected so far. Whom it was written for shows only once all are in order."""
-
-    act: Act
-    event: TimberEvent
-    order: tuple[int, ...]
-    may_write_for: set[str]
-    correctors: list[str] = field(default_factory=list)
-    reversed_m3: Decimal = Decimal(0)
-    voided: bool = False
+@contextmanager
+def _blaming(index: int) -> Iterator[None]:
+    try:
+        with localcontext(ARITHMETIC):
+            yield
+    except RefusedError as error:
+        raise error.at(row=index) from None
 
 
-class PartialReplay:
-    def __init__(self, code: str) -> None:
-        self.code, self.state = code, State()
-        self._pending: dict[int, _Pending] = {}
-        self._installers: tuple[str, ...] = ()
+class _Folding:
+    """One pass over the entries. Custody is checked for the steps whose holders are given."""
 
-    def add(self, entry: Entry, statement: Statement) -> None:
-        """Checks who signed an entry. Entries come in the log's order."""
-        event, project = read_event(statement.type, statement.date, statement.data), self.state.get(Project, self.code)
-        opens_project = isinstance(event, ProjectDetails) and project is None
-        if not entry.index or isinstance(event, _ABOUT_PARTIES) or opens_project:
-            act = apply_statement(self.state, statement, entry.index, entry.recorded)
-        else:
-            act = self._signed_act(entry, statement)
-            require_role(act.author, event)
+    def __init__(self, subject: str, entries: Sequence[Signed], holders: Mapping[int, str]) -> None:
+        self.subject, self.holders = subject, holders
+        self.state = State()
+        self.stated_by: dict[int, Act] = {}  # step → the entry that last said what it is
+        self.effects: list[tuple[Act, Event]] = []
+        for entry, statement in entries:
+            with _blaming(entry.index):
+                self._add(*begin_act(self.state, statement, entry.index, entry.recorded))
+
+    def _add(self, act: Act, event: Event) -> None:
+        if type(event) in STANDING_ALONE:
+            apply_event(act, event)
+            return
+        require_allowed(act, event, act.date)
         if isinstance(event, TimberEvent):
-            self._begin(act, event, (act.index,))
+            self._begin(act, event)
         elif isinstance(event, Correction):
-            self._correct(act, event)
-        elif isinstance(event, Reversal):
-            for loss in event.losses:
-                self._target(loss.entry).reversed_m3 += loss.volume_m3
-        elif isinstance(event, ProjectDetails):
-            self._installers = self._installers if event.installers is None else event.installers
-            if project and act.author.key != project.promoter:
-                raise refusal("not_promoter", f"{act.author.name} does not promote {project.name}.", _DISTRUST)
-            if project:
-                self.state.put(replace(project, name=event.name or project.name))
+            self._amend(act, event)
+        elif type(event) in FIGURE_EFFECTS:
+            self.effects.append((act, event))
         self.state.accept()
 
-    def _signed_act(self, entry: Entry, statement: Statement) -> Act:
-        key, settings = self.state.get(Key, statement.key), self.state.get(Settings, SETTINGS_KEY)
-        if settings is None or statement.origin != settings.origin:
-            raise refusal("wrong_ledger", "The bundle does not show that it was signed for this ledger.", _DISTRUST)
-        if key is None or key.revoked_at is not None or key.invitation_until:
-            raise refusal("unknown_key", "The key that signed it was not then a party's key.", _DISTRUST)
-        author, methodology = self.state.need(Party, key.party), methodology_of(self.state)
-        return Act(
-            self.state, methodology, entry.index, entry.recorded, statement.id, statement.date, statement.data, author
-        )
+    def _holder_of(self, act: Act, step_index: int) -> str:
+        act.custody = step_index in self.holders
+        return self.holders.get(step_index, act.author.key)
 
-    def _begin(self, act: Act, event: TimberEvent, order: tuple[int, ...]) -> None:
-        hauls = isinstance(event, Leg) and "haulier" in act.author.roles
-        mandates = self.state.scan(Mandate, act.author.key) if hauls else []
-        holders = {act.author.key, *(mandate.holder for mandate in mandates if mandate.active)}
-        self._require_installer(act, event)
-        self._pending[act.index] = _Pending(act, event, order, holders)
+    def _begin(self, act: Act, event: TimberEvent) -> None:
+        holder = self._holder_of(act, act.index)
+        step = with_event(blank_step(act, (act.index,), holder, act.basis), event, act.date, act.data)
+        if not may_write_for(act, holder, event):
+            raise refusal("not_holder", "It was written for timber that another party held.", _DISTRUST)
+        self._keep(act, step, None)
 
-    def _require_installer(self, act: Act, event: TimberEvent) -> None:
-        if isinstance(event, Installation) and event.project == self.code:
-            project = self.state.get(Project, self.code)
-            if project is None or act.author.key not in (project.promoter, *self._installers):
-                raise refusal("not_installer", f"{act.author.name} was not an installer of the project.", _DISTRUST)
-
-    def _target(self, index: int) -> _Pending:
-        if index not in self._pending or self._pending[index].voided:
-            raise refusal("unknown_entry", f"It names entry {index}, which the bundle lacks or voids.", _DISTRUST)
-        return self._pending[index]
-
-    def _correct(self, act: Act, correction: Correction) -> None:
-        event: TimberEvent | None = None
-        if stated := correction.event:
-            parsed = parse_event(stated.type, stated.data)
-            if not isinstance(parsed, TimberEvent):
-                raise refusal("bad_value", "Only timber events can be put in.", _DISTRUST)
-            require_role(act.author, parsed)
-            event, act.date, act.data = parsed, stated.date, stated.data
-        if event and correction.action == "insert":
-            # It may stand before another batch's event. That is in the bundle if it was itself inserted.
-            later = self._pending.get(correction.entry)
-            self._begin(act, event, (*(later.order if later else (correction.entry,)), act.index))
+    def _amend(self, act: Act, event: Correction) -> None:
+        if event.action != "insert":
+            old = target_of(act, event)
+            self._holder_of(act, old.index)
+            self._keep(act, amended(act, event, old), old)
             return
-        target = self._target(correction.entry)
-        if target.act.statement_id != correction.statement:
-            raise refusal("unknown_entry", f"Entry {correction.entry} holds another statement.", _DISTRUST)
-        target.correctors.append(act.author.key)
-        target.voided = event is None
-        if event:
-            if act.data.get("project") != target.act.data.get("project"):
-                self._require_installer(act, event)
-            target.event, target.act.date, target.act.data = event, act.date, act.data
+        # It may stand before another batch's event, which is in the bundle only if it was itself inserted.
+        holder = self._holder_of(act, act.index)
+        target = self.state.get(Step, index_key(event.entry)) or blank_step(act, (event.entry,), holder, act.basis)
+        self._keep(act, amended(act, event, replace(target, holder=holder)), None)
 
-    def _needed(self) -> list[_Pending]:
-        """The subject's own events and all that shaped their timber, in replay order."""
-        live = [each for each in self._pending.values() if not each.voided]
+    def _keep(self, act: Act, step: Step, old: Step | None) -> None:
+        if step.data.get("project") == self.subject != (old and old.data.get("project")):
+            require_installer(act, named_project(self.state, self.subject))
+        self.state.put(step)
+        self.stated_by[step.index] = act
+
+    def needed_steps(self) -> list[Step]:
+        """The subject's own steps and all that shaped their timber, in replay order."""
         needed, sources = [], set[str]()
-        for each in sorted(live, key=lambda each: (*each.order, float("inf")), reverse=True):
-            event = each.event
-            only_takes = isinstance(event, Handling) and not event.sources and event.consumed_m3() is not None
-            own = self.code in (event.batch, each.act.data.get("project"))
-            if own or (event.batch in sources and not only_takes):
-                needed.append(each)
-                sources.update(code for code, _ in draws_of(event))
+        for step in sorted(self.state.scan(Step), key=lambda step: step.position, reverse=True):
+            is_own = self.subject in (step.batch, step.data.get("project"))
+            if not step.voided and (is_own or (step.batch in sources and step.output_m3 is not None)):
+                needed.append(step)
+                sources.update(take.batch for take in step.takes)
         return needed[::-1]
 
-    def work_out(self) -> None:
-        """Calculates every needed event afresh. A refusal's `row` is the entry at fault."""
-        needed = self._needed()
-        with localcontext(ARITHMETIC):
-            for each in needed:
-                try:
-                    self._work_out(each)
-                except RefusedError as error:
-                    raise error.at(row=each.act.index) from None
-        if project := self.state.get(Project, self.code):
-            own = sorted(each.act.index for each in needed if each.act.data.get("project") == self.code)
-            self.state.put(replace(project, installations=tuple(own)))
-        self.state.accept()
+    def found_holders(self) -> dict[int, str]:
+        """A step was written for whoever held what it took, or for its author if it brought timber in."""
+        holders: dict[int, str] = {}
+        held_by: dict[str, str] = {}
+        for step in self.needed_steps():
+            author = self.stated_by[step.index].author.key
+            holders[step.index] = held_by.get(step.takes[0].batch, author) if step.takes else author
+            if step.output_m3 is not None:
+                held_by[step.batch] = step.data.get("to", holders[step.index])
+        return holders
 
-    def _work_out(self, pending: _Pending) -> None:
-        act, event, author = pending.act, pending.event, pending.act.author.key
-        draws = [(named_batch(self.state, code, "from"), volume_m3) for code, volume_m3 in draws_of(event)]
-        holder = draws[0][0].holder if draws else [author, *pending.correctors][-1]
-        if holder not in pending.may_write_for or not {author, holder}.issuperset(pending.correctors):
-            raise refusal("not_holder", "It was written or corrected for timber that another party held.", _DISTRUST)
-        for batch, volume_m3 in draws:
-            check_take(act, batch, holder, act.date, volume_m3, "from")
-        takes = [Take(batch.key, volume_m3, batch.shaped_by) for batch, volume_m3 in draws]
-        step = new_step(act, event, act.date, act.data, holder, takes)
-        step = replace(step, order=pending.order, reversed_m3=pending.reversed_m3)
-        self.state.put(step)
-        for batch, volume_m3 in draws:
-            self.state.put(after_take(batch, step, volume_m3))
-        if step.creates:
-            if self.state.get(Batch, step.batch):
-                raise refusal("code_taken", f"The code {step.batch} is already in use.", _DISTRUST)
-            self.state.put(made(step, act.index))
+    def run_the_books(self) -> None:
+        steps, state = self.needed_steps(), self.state
+        naming: dict[str, list[int]] = defaultdict(list)
+        for step in steps:
+            for code in step.batches:
+                naming[code].append(step.index)
+        for step in steps:
+            with _blaming(step.index):
+                for take in step.takes:
+                    named_batch(state, take.batch, "from")
+                if step.creates:
+                    act = self.stated_by[step.index]
+                    require_unused_code(act, step.batch, "batch")
+                    new = replace(made(step, step.index), steps=tuple(naming[step.batch]))
+                    state.put(run_books(act, new, step.index)[0] or new)
+        if steps:
+            with _blaming(steps[-1].index):
+                recalculate_from(self.stated_by[steps[-1].index], [step.index for step in steps], steps[-1].index)
+        if project := state.get(Project, self.subject):
+            own = sorted(step.index for step in steps if step.data.get("project") == self.subject)
+            state.put(replace(project, installations=tuple(own)))
+        for act, event in self.effects:
+            with _blaming(act.index):
+                FIGURE_EFFECTS[type(event)](act, event)
+        state.accept()
+
+
+def replay_bundle(subject: str, entries: Sequence[Signed]) -> State:
+    """The state behind one batch or project. A refusal's `row` is the entry at fault."""
+    # Who held the timber at each step shows only once every correction is in, so rights are checked on a second pass.
+    folding = _Folding(subject, entries, _Folding(subject, entries, {}).found_holders())
+    folding.run_the_books()
+    return folding.state

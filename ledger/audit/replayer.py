@@ -54,6 +54,8 @@ class Replayer:
         statement = open_statement(entry.signed) if isinstance(entry, Entry) else entry.statement
         # 5. The rules allow it, and its author has not used its id before.
         act = apply_statement(self.state, statement, index, entry.recorded)
+        if entry.v != act.entry_version:
+            raise _broken(f"It has version {entry.v}, where it must have {act.entry_version}.")
         identity = bytes.fromhex(statement.id) + act.author.key.encode()
         if identity in self._seen:
             raise refusal("id_reused", "The same statement is in the log twice.", "Do not rely on this log.")

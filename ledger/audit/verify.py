@@ -36,10 +36,12 @@ from cerna.ledger.log.cosignature import WitnessKey, cosigned_at
 from cerna.ledger.log.merkle import EMPTY_ROOT
 from cerna.ledger.log.screening import screened
 from cerna.ledger.problems import RefusedError
+from cerna.ledger.replay.basis import adoptions, settings_of
 from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.projects import balance_of
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Project, Settings
 from cerna.ledger.replay.state import State
+from cerna.ledger.views.methodologies import MethodologySummary, is_shipped, methodology_summaries
 from cerna.ledger.views.projects import Issuance, ProjectFigures, issuance, project_figures
 from cerna.ledger.views.registry import RegistryView, registry_view
 
@@ -60,6 +62,8 @@ class AuditReport(Struct, frozen=True):
     issuance: list[Issuance] = field(default_factory=list)
     registry: RegistryView | None = None  # as it stood when the last entry was recorded
     cautions: list[str] = field(default_factory=list)  # allowed by the rules, yet worth a verifier's look
+    revision: int | None = None  # of the rules, at its last entry
+    methodologies: list[MethodologySummary] = field(default_factory=list)
 
 
 class FailedError(Exception):
@@ -118,7 +122,9 @@ def _report(state: State, checkpoint: Checkpoint, last_day: str) -> AuditReport:
         projects=[_figures(state, project) for project in projects],
         issuance=[issuance(project) for project in projects],
         registry=registry_view(state, last_day),
-        cautions=key_cautions(state),
+        cautions=[*key_cautions(state), *methodology_cautions(state)],
+        revision=settings_of(state).revision,
+        methodologies=methodology_summaries(state),
     )
 
 
@@ -223,3 +229,13 @@ def key_cautions(state: State) -> list[str]:
             cautions.append(f"Entry {key.added_at}: {registry} gave {party} a further key. Ask {party} to confirm it.")
         keyed.add(key.party)
     return cautions
+
+
+def methodology_cautions(state: State) -> list[str]:
+    """The registry alone vouches for a set that it adopted, and credits follow from it."""
+    return [
+        f"Entry {each.entry}: the registry adopted {each.key}, a factor set that Cerna did not ship. "
+        "Compare it with the official text."
+        for each in adoptions(state)
+        if not is_shipped(each.methodology)
+    ]

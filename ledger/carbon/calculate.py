@@ -41,7 +41,7 @@ def _merge(working: Working, sources: Sequence[tuple[Timber, Decimal]]) -> tuple
     if merged.declared and (merged.declared.is_bis or merged.declared.a4):
         lost.discard(DELIVERED)  # the document covers it
     if merged.dry_wood_kg_m3 is None and any(timber.dry_wood_kg_m3 for timber, _ in sources):
-        lost.add("dry density")
+        lost.add("dry_density")
     working.findings += [Finding("merge_loses", "from", False, trait) for trait in sorted(lost)]
     if working.explain:
         _show_means(working, sources, merged, total_m3)

@@ -16,7 +16,7 @@ REASONS = {
     "other_scheme": "Wood in it is registered in another carbon scheme (§2.7).",
     "ineligible_product": "Its product is not an eligible one (§2.5.1).",
     "ineligible_element": "It is not structure, partition or envelope (§2.5.2).",
-    "short_service_life": "Its service life is under 35 years (§2.5.1).",
+    "short_service_life": "Its service life is under the least allowed, 35 years in v1.0 (§2.5.1).",
 }
 
 _FOR_LEVEL_A = ((HAULED, "no_transport"), (DRIED, "no_drying"), (DELIVERED, "no_delivery"))

@@ -1,5 +1,6 @@
 """Findings: every choice, default or odd value that touched a figure. They never block an event."""
 
+import re
 from decimal import Decimal
 
 from msgspec import Struct
@@ -32,6 +33,19 @@ MESSAGES = {
     "density_differs": "The unit's mass implies {value} kg/m³, and the EPD states {expected}.",
     "covered_by_bis": "The BIS's total covers A1–A5, so this event adds nothing to it.",
     "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
+    "now_refused": "The rules or factors that now apply would refuse {field} as it was logged.",
+}
+
+# What a `merge_loses` finding calls each trait.
+TRAITS = {
+    "hauled": "roundwood transport",
+    "dried": "drying",
+    "delivered": "delivery",
+    "certified": "forest certificate",
+    "due_diligence": "due diligence",
+    "unclaimed": "in no other scheme",
+    "in_date": "valid declaration",
+    "dry_density": "dry density",
 }
 
 # Where a default came from, which a `default_used` finding names in `expected`.
@@ -47,6 +61,8 @@ BASES = {
 # These dispute what the event came with, so its own files cannot answer them.
 AGAINST_OWN_PAPERS = frozenset({"below_floor", "stored_above_density", "density_differs", "weight_differs"})
 
+_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(E-[0-9]{1,2})?")
+
 
 class Finding(Struct, frozen=True, array_like=True, gc=False):
     """Serious when it errs towards more credits: such a finding needs evidence before credits are issued."""
@@ -54,15 +70,27 @@ class Finding(Struct, frozen=True, array_like=True, gc=False):
     code: str
     field: str
     serious: bool = False
-    value: str = ""
+    value: str = ""  # a number, a code or the author's own text, never our words: a verifier signs for it
     expected: str = ""
+    unit: str = ""  # only for showing
+    limit: str = ""  # the name of the range that it is outside
+
+    @property
+    def is_number(self) -> bool:
+        return bool(_NUMBER.fullmatch(self.value))
+
+    @property
+    def shown_value(self) -> str:
+        if self.code == "merge_loses":
+            return TRAITS[self.value]
+        return f"{self.value} {self.unit}" if self.unit else self.value
 
     @property
     def message(self) -> str:
         if self.code == "reading":
             return READINGS[self.field]
         template = BASES[self.expected] if self.code == "default_used" and self.expected else MESSAGES[self.code]
-        return template.format(field=self.field, value=self.value, expected=self.expected)
+        return template.format(field=self.field, value=self.shown_value, expected=self.expected)
 
 
 def brief(number: Decimal) -> str:

@@ -1,17 +1,18 @@
-"""A versioned factor set, read from `factors/`."""
+"""A versioned factor set: one that Cerna ships in `factors/`, or one that a log holds."""
 
 import decimal
 from decimal import Decimal
 from functools import cache, cached_property
 from importlib import resources
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
 from msgspec import Struct
 
 from cerna.ledger.problems import refusal
 
-CURRENT_VERSION = "galicia-1.0"
+FIRST_VERSION = "galicia-1.0"
+CURRENT_VERSION = FIRST_VERSION  # the one that a new ledger opens with
 
 # Fixed here so that a host program's decimal settings cannot change a figure.
 ARITHMETIC = decimal.Context(prec=28, rounding=decimal.ROUND_HALF_EVEN)
@@ -20,14 +21,14 @@ ZERO, ONE = Decimal(0), Decimal(1)
 MASS_AT_12_PCT_MOISTURE = Decimal("1.12")
 
 
-class Factor(Struct, frozen=True, forbid_unknown_fields=True):
+class Factor(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     value: Decimal
     unit: str
     source: str
     lowest: Decimal | None = None
 
 
-class Range(Struct, frozen=True, forbid_unknown_fields=True):
+class Range(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     low: Decimal
     high: Decimal
     unit: str
@@ -35,7 +36,7 @@ class Range(Struct, frozen=True, forbid_unknown_fields=True):
     serious: Literal["low", "high"] = "low"
 
 
-class Species(Struct, frozen=True, forbid_unknown_fields=True):
+class Species(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     d0: Decimal | None = None
     d12: Decimal | None = None
     green_to_dry: Decimal | None = None
@@ -51,7 +52,14 @@ class Species(Struct, frozen=True, forbid_unknown_fields=True):
 UNLISTED_SPECIES = Species()
 
 
-class Methodology(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
+class Deadlines(Struct, frozen=True, forbid_unknown_fields=True):
+    public_report_days: int
+    corrective_plan_months: int
+    verification_years: int
+    monitoring_years: int
+
+
+class Methodology(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True, dict=True):
     title: str
     eudr_applies_from: str
     earliest_works: str
@@ -61,6 +69,8 @@ class Methodology(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
     board_products: frozenset[str]
     glued_products: frozenset[str]
     provinces: frozenset[str]
+    deadlines: Deadlines
+    ecosoc: dict[str, dict[str, int]]
     factors: dict[str, Factor]
     ranges: dict[str, Range]
     species: dict[str, Species]
@@ -77,7 +87,23 @@ class Methodology(Struct, frozen=True, forbid_unknown_fields=True, dict=True):
         return self._species_names.get(" ".join(stated.lower().split()), stated)
 
 
+def _as_signed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _as_signed(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_signed(item) for item in value]
+    return f"{value:f}" if isinstance(value, Decimal) else value
+
+
+def factor_tables(methodology: Methodology) -> dict[str, Any]:
+    """A set as its file and its entry hold it, with decimals as text."""
+    tables = _as_signed(msgspec.to_builtins(methodology, builtin_types=[Decimal]))
+    tables.pop("version", None)
+    return {name: sorted(value) if isinstance(value, list) else value for name, value in tables.items()}
+
+
 def methodology_versions() -> list[str]:
+    """Those that this release ships."""
     files = (resources.files("cerna.ledger.carbon") / "factors").iterdir()
     return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
 

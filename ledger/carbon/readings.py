@@ -25,8 +25,8 @@ def under_other_reading(methodology: Methodology, reading: str) -> Methodology:
         case "per_m3_felled":
             species = {name: replace(each, green_to_dry=ONE) for name, each in species.items()}
         case "pinus_nigra":
-            printed = other["green_to_dry.pinus_nigra"].value
-            species["Pinus nigra"] = replace(species["Pinus nigra"], green_to_dry=printed)
+            if listed := species.get("Pinus nigra"):
+                species["Pinus nigra"] = replace(listed, green_to_dry=other["green_to_dry.pinus_nigra"].value)
         case "biofuel_cap":
             factors["reduction.lbg"] = other["reduction.lbg"]
         case _:

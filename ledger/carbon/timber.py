@@ -11,10 +11,10 @@ from msgspec.structs import replace
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
 
 # A merged batch has a trait only if every source has it.
-HAULED, DRIED, DELIVERED = "roundwood transport", "drying", "delivery"
-CERTIFIED, DUE_DILIGENCE, UNCLAIMED = "forest certificate", "due diligence", "in no other scheme"
-MEASURED_DENSITY, MEASURED_DRY_WOOD = "measured density", "measured dry wood"
-IN_DATE = "valid declaration"
+HAULED, DRIED, DELIVERED = "hauled", "dried", "delivered"
+CERTIFIED, DUE_DILIGENCE, UNCLAIMED = "certified", "due_diligence", "unclaimed"
+MEASURED_DENSITY, MEASURED_DRY_WOOD = "measured_density", "measured_dry_wood"
+IN_DATE = "in_date"
 
 
 class Emission(Struct, frozen=True, array_like=True, gc=False):

@@ -11,7 +11,8 @@ from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import Methodology
 from cerna.ledger.carbon.timber import Modules, Timber
 from cerna.ledger.events.types.timber import TimberEvent
-from cerna.ledger.problems import refusal
+from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.revisions import NEWEST_REVISION, Rule
 
 
 class Term(Struct, frozen=True):
@@ -37,11 +38,22 @@ class Working(Struct, gc=False):
     methodology: Methodology
     event: TimberEvent
     date: str
+    revision: int = NEWEST_REVISION
+    accepted: bool = False  # already in the log, perhaps under other rules or factors
     explain: bool = False
     findings: list[Finding] = msgspec.field(default_factory=list)
     terms: list[Term] = msgspec.field(default_factory=list)
     factors_used: list[str] = msgspec.field(default_factory=list)
     installed: Installed | None = None
+
+    def follows(self, rule: Rule) -> bool:
+        return rule.holds_in(self.revision)
+
+    def refuse(self, error: RefusedError) -> None:
+        """For a refusal that hangs on a factor or a rule. An event that the log has accepted gets a finding instead."""
+        if not self.accepted:
+            raise error
+        self.findings += [Finding("now_refused", each.field or "", True, each.code) for each in error.problems]
 
     def factor(self, name: str) -> Decimal:
         self.factors_used.append(name)
@@ -57,14 +69,15 @@ class Working(Struct, gc=False):
         lowest = factor.value if factor.lowest is None else factor.lowest
         if not lowest <= stated <= factor.value:
             message = f"{stated} is outside {lowest}–{factor.value}, the range for {name} ({factor.source})."
-            raise refusal("factor_out_of_range", message, "State a factor inside it, or none.", field)
+            self.refuse(refusal("factor_out_of_range", message, "State a factor inside it, or none.", field))
+            return self.factor(name)
         if not self.event.evidence:
             raise refusal("missing", f"{field} needs an evidence file.", "Attach one, or leave it out.", "evidence")
         self.findings.append(Finding("stated_factor", field, stated < factor.value, str(stated), str(factor.value)))
         return stated
 
-    def note_default(self, field: str, value: str, basis: str = "") -> None:
-        self.findings.append(Finding("default_used", field, False, value, basis))
+    def note_default(self, field: str, value: str, basis: str = "", *, unit: str = "") -> None:
+        self.findings.append(Finding("default_used", field, False, value, basis, unit))
 
     def note_reading(self, reading: str) -> None:
         self.findings.append(Finding("reading", reading))
@@ -79,9 +92,7 @@ class Working(Struct, gc=False):
         if value > limits.high or (value < limits.low and not above_only):
             serious = ("high" if value > limits.high else "low") == limits.serious
             expected = f"{limits.low}–{limits.high} ({limits.source})"
-            self.findings.append(
-                Finding("out_of_range", field, serious, f"{brief(value)} {limits.unit}".strip(), expected)
-            )
+            self.findings.append(Finding("out_of_range", field, serious, brief(value), expected, limits.unit, name))
 
     def show(self, figure: str, value: Decimal, section: str, formula: str, *numbers: Decimal) -> Decimal:
         """Returns `value`, recording how it was reached when explaining. `formula` has a {} for each number."""

@@ -17,6 +17,7 @@ from cerna.ledger.replay.names import add_name, codes_named
 from cerna.ledger.replay.projects import balance_of
 from cerna.ledger.replay.records import SETTINGS_KEY, Party, Project, Settings
 from cerna.ledger.replay.state import State
+from cerna.ledger.revisions import NEWEST_REVISION
 from cerna.ledger.views.figures import FindingView, Reason, finding_view
 from cerna.ledger.views.installations import InstallationFigures, installation_figures, reasons_view
 from cerna.ledger.views.projects import ProjectFigures, project_figures
@@ -74,7 +75,7 @@ def calculate_rows(
 ) -> tuple[Calculation, list[RowNotes]]:
     log, sheet = _EmptyLog(), Party(new_code(), "The sheet", ROLES, {})
     state = log.state
-    state.put(Settings(SETTINGS_KEY, "", "", CURRENT_VERSION))
+    state.put(Settings(SETTINGS_KEY, "", "", (CURRENT_VERSION,), NEWEST_REVISION))
     state.put(sheet)
     cells = {row.cells[column] for row in rows for column in _PARTY_COLUMNS if column in row.cells}
     for name in sorted({*cells, *(part.strip() for cell in cells for part in cell.split("+"))}):

@@ -18,12 +18,12 @@ from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import new_statement_id, read_statement
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.basis import settings_of
 from cerna.ledger.replay.engine import apply_event, read_event
 from cerna.ledger.replay.lookups import steps_at
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Name, Party, Project, Step, index_key
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.batches import methodology_of
 from cerna.ledger.views.figures import finding_view
 from cerna.ledger.views.search import find_party, lots_named, projects_named, takes_part
 
@@ -66,7 +66,6 @@ class Planner:
         self.others = others
         self.log, self.state, self.importer = log, log.state, importer
         self.now, self.options, self.custody = now, options, custody
-        self.methodology = methodology_of(self.state)
         self._plan, self._ids = Plan([], [], []), RowIds()
         self._problems: list[Problem] = []
         self._spoilt_lots: set[str] = set()
@@ -157,7 +156,8 @@ class Planner:
         if problems:
             raise RefusedError(problems)
         index, author = self.log.size + len(self._plan.drafts), self.state.need(Party, author.key)
-        act = Act(self.state, self.methodology, index, self.now, statement_id, date, data, author, None, self.custody)
+        basis = settings_of(self.state).basis
+        act = Act(self.state, basis, index, self.now, statement_id, date, data, author, None, self.custody)
         apply_event(act, event)
         lot = self.state.need(Batch, data["batch"]).lot if "batch" in data else None
         findings: list[Any] = [finding_view(finding) for finding in act.findings]

@@ -5,7 +5,7 @@ from typing import Any
 
 from cerna.ledger.drafting.resolver import split_sources
 from cerna.ledger.drafting.rows import Draft, Options, Plan, Row, all_columns
-from cerna.ledger.events.catalogue import event_type
+from cerna.ledger.events.catalogue import event_type, event_types
 from cerna.ledger.events.kinds import BatchCode, Many, PartyCode, ProjectCode
 from cerna.ledger.events.model import fields_of
 from cerna.ledger.problems import refusal
@@ -34,9 +34,15 @@ def _says_the_same(type_name: str, cells: dict[str, str], data: dict[str, Any]) 
     return data.keys() <= cells.keys() | _FILLED_IN
 
 
+def _type_of(row: Row) -> str:
+    return str(all_columns()["type"].from_text(row.cells["type"]))
+
+
 def _is_faithful(draft: Draft, row: Row, options: Options) -> bool:
     cells, data = row.cells, draft.data
-    row_type, event = all_columns()["type"].from_text(cells["type"]), data.get("event")
+    row_type, event = _type_of(row), data.get("event")
+    if not event_types().keys() >= {draft.type, event.get("type") if event else draft.type}:
+        return False
     if draft.type == "project" and row_type == "installation":
         return data.keys() <= {"project", "name", "installers"}
     if draft.type == "correction" == row_type:
@@ -54,11 +60,22 @@ def _is_faithful(draft: Draft, row: Row, options: Options) -> bool:
     return (draft.type, draft.date) == (row_type, cells["date"]) and _says_the_same(row_type, cells, data)
 
 
+def _take_row(draft: Draft, unanswered: list[Row], options: Options) -> bool:
+    """Each row answers for one draft. The project that an installation opens comes before it, and uses no row up."""
+    for place, row in enumerate(unanswered):
+        if _is_faithful(draft, row, options):
+            if draft.type != "project" or _type_of(row) == "project":
+                del unanswered[place]
+            return True
+    return False
+
+
 def review_plan(plan: Plan, rows: Sequence[Row], options: Options) -> None:
+    """`review.js` does the same in the app, and tests/drafting/review_vectors.json holds both to it."""
     by_number: dict[int | None, list[Row]] = {}  # a harvest of several species is several rows with one number
     for row in rows:
         by_number.setdefault(row.number, []).append(row)
     for draft in plan.drafts:
-        if not any(_is_faithful(draft, row, options) for row in by_number.get(draft.row, ())):
+        if not _take_row(draft, by_number.get(draft.row, []), options):
             message = "The server's draft does not say what the row says, so nothing was signed."
             raise refusal("unfaithful_draft", message, "Tell the ledger's registry.").at(row=draft.row)

@@ -103,6 +103,6 @@ def all_columns() -> dict[str, Kind]:
         "party": Text("The author, if not the importing party"),
     }
     for name, event in sorted(event_types().items(), key=lambda item: not issubclass(item[1], TimberEvent)):
-        if event.TYPE != "opening":
+        if event.LOOK.menu not in (None, "Rules"):  # those are never rows of a sheet
             columns |= {column: kind for column, kind in columns_of(name).items() if column not in columns}
     return columns | READER_COLUMNS | {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}

@@ -12,9 +12,12 @@ from cerna.ledger.problems import RefusedError, refusal
 
 @cache
 def event_types() -> dict[str, type[Event]]:
+    """Timber's first, and each module's in the order declared, which is the order of menus."""
+    modules = load_modules("cerna.ledger.events.types")
+    modules.sort(key=lambda module: not module.__name__.endswith("timber"))
     return {
         value.TYPE: value
-        for module in load_modules("cerna.ledger.events.types")
+        for module in modules
         for value in vars(module).values()
         if isinstance(value, type) and issubclass(value, Event) and "TYPE" in vars(value)
     }

@@ -7,7 +7,9 @@ from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_type_hints
 from msgspec import Struct, structs
 
 from cerna.ledger.events.kinds import BadValueError, Digest, Kind, Many, Text, shown
+from cerna.ledger.events.look import Look
 from cerna.ledger.problems import Problem, RefusedError
+from cerna.ledger.revisions import Rule
 
 ROLES = ("registry", "forester", "haulier", "mill", "installer", "promoter", "verifier", "buyer")
 MAX_FILES_PER_FIELD = 20
@@ -21,6 +23,7 @@ class Field(Struct, frozen=True):
     attribute: str
     kind: Kind
     required: bool
+    since: Rule | None  # the rule that brought it in, given after its kind
 
 
 class Event(Struct, frozen=True, kw_only=True, gc=False):
@@ -28,6 +31,8 @@ class Event(Struct, frozen=True, kw_only=True, gc=False):
 
     TYPE: ClassVar[str]
     AUTHORS: ClassVar[tuple[str, ...]] = ROLES  # the author needs one of these roles
+    SINCE: ClassVar[Rule | None] = None  # the rule that brought the type in
+    LOOK: ClassVar[Look]
 
     ref: Annotated[str | None, Text("Ticket or document number; a sheet's row is known by it", longest=64)] = None
     note: Annotated[str | None, Text("A public remark", longest=500)] = None
@@ -43,14 +48,23 @@ class Event(Struct, frozen=True, kw_only=True, gc=False):
         """What is wrong between fields that are each valid."""
         return iter(())
 
+    def rules_needed(self) -> Iterator[tuple[Rule, str]]:
+        """(rule, field) for all that it uses and revision 1 lacks. Extend it for a new choice or an eased check."""
+        if self.SINCE:
+            yield self.SINCE, "type"
+        for field in fields_of(type(self)).values():
+            if field.since and getattr(self, field.attribute) not in (None, ()):
+                yield field.since, field.name
+
 
 @cache
 def fields_of(struct: type[Struct]) -> dict[str, Field]:
     hints = get_type_hints(struct, include_extras=True)
-    return {
-        field.encode_name: Field(field.encode_name, field.name, get_args(hints[field.name])[1], field.required)
-        for field in structs.fields(struct)
-    }
+    fields = {}
+    for field in structs.fields(struct):
+        _, kind, *since = get_args(hints[field.name])
+        fields[field.encode_name] = Field(field.encode_name, field.name, kind, field.required, next(iter(since), None))
+    return fields
 
 
 def missing(name: str, why: str = "It is required.") -> Problem:

@@ -26,6 +26,7 @@ from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.checkpoint import read_checkpoint
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import refusal
+from cerna.ledger.replay.basis import rule_changes
 from cerna.ledger.replay.handlers.parties import trail_of
 from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.lookups import mandate_key
@@ -49,7 +50,7 @@ def _authority(state: State, statement: Statement) -> Iterator[int]:
 
 
 def _leaves(scope: Scope) -> dict[int, bytes]:
-    wanted, leaves = {0, *scope.entries()}, dict[int, bytes]()
+    wanted, leaves = {0, *rule_changes(scope.state), *scope.entries()}, dict[int, bytes]()
     for step in scope.steps:
         wanted.update(step.order[1:], trail_of(scope.state, mandate_key(step.holder, step.author)))
     while wanted:

@@ -9,8 +9,7 @@ from typing import IO, Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from cerna.ledger.events.catalogue import parse_event
-from cerna.ledger.events.types.crates import CrateRun
-from cerna.ledger.events.types.timber import Conversion, Disposal, Installation, Leg, Origin, Regroup, TimberEvent
+from cerna.ledger.events.types.timber import Conversion, Disposal, Installation, Leg, Origin, TimberEvent
 from cerna.ledger.exports.jsonfile import encode
 from cerna.ledger.exports.scope import RECORDS_PER_PAGE, Scope, opened
 from cerna.ledger.log.entry import Entry
@@ -149,9 +148,9 @@ class _Translator:
             return [_object("ADD", "commissioning", disposition="active", quantityList=made, **named)]
         draws = draws_of(event)
         taken_m3 = sum([volume_m3 for _, volume_m3 in draws], Decimal(0))
-        step, output_m3 = "repackaging", taken_m3
+        look, step, output_m3 = event.LOOK, event.LOOK.business_step or "repackaging", taken_m3
         if isinstance(event, Conversion):
-            step, output_m3 = _own_step(version.type), event.volume_m3
+            step, output_m3 = look.business_step or _own_step(version.type), event.volume_m3
         transformation = {
             "type": "TransformationEvent",
             "bizStep": step,
@@ -159,10 +158,10 @@ class _Translator:
             "outputQuantityList": self._amounts((event.batch, output_m3)),
             **named,
         }
-        if isinstance(event, CrateRun):
-            crates = {"epcClass": self.scope.batch_url(event.batch), "quantity": event.crates}
-            return [transformation | {"bizStep": "assembling", "outputQuantityList": [crates]}]
-        if isinstance(event, Conversion | Regroup):
+        if look.counted_in:
+            counted = {"epcClass": self.scope.batch_url(event.batch), "quantity": version.data[look.counted_in]}
+            return [transformation | {"outputQuantityList": [counted]}]
+        if look.business_step or isinstance(event, Conversion):
             return [transformation]
         # EPCIS cannot make a batch and act on it in one event.
         return ([transformation] if named and draws else []) + self._handling(event, holder, taken_m3)

@@ -7,7 +7,8 @@ from functools import cached_property
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.entry import Entry, read_entry
 from cerna.ledger.log.statement import Statement, read_statement
-from cerna.ledger.replay.lineage import lineage
+from cerna.ledger.replay.lineage import batch_lineage
+from cerna.ledger.replay.projects import project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step, index_key
 from cerna.ledger.replay.state import R, State
 from cerna.ledger.store.ledger import Ledger
@@ -95,9 +96,9 @@ class Scope:
     def shaping(self) -> list[Step]:
         """The steps that the subject's figures rest on, in replay order."""
         if self.project:
-            return lineage(self.state, self.project.installations)
+            return project_lineage(self.state, self.project)
         assert self.batch
-        return [] if self.batch.voided else lineage(self.state, [self.batch.shaped_by])
+        return [] if self.batch.voided else batch_lineage(self.state, self.batch)
 
     @cached_property
     def steps(self) -> list[Step]:

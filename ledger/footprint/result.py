@@ -15,10 +15,10 @@ from cerna.ledger.footprint.quality import FAIR, GOOD, LEAST_GOOD_SHARE, MOST_PO
 from cerna.ledger.language.words import text
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.handlers.quality import Review, review_key
-from cerna.ledger.replay.lineage import lineage
+from cerna.ledger.replay.lineage import batch_lineage
 from cerna.ledger.replay.records import Batch, Party
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.batches import BatchSummary, batch_summary, methodology_of
+from cerna.ledger.views.batches import BatchSummary, batch_methodology, batch_summary
 from cerna.ledger.views.figures import Reason, rounded
 
 Potentials = Literal["ar5", "ipcc2007"]
@@ -63,6 +63,7 @@ class Footprint(TypedDict):
     """kg CO₂e per m³. `total` is the three kinds of emission; removals and storage are never taken off it."""
 
     batch: BatchSummary
+    methodology: str
     potentials: str
     fossil: str
     biogenic: str
@@ -163,7 +164,7 @@ def _quality(processes: list[_Process], total: Decimal) -> Quality:
 def product_footprint(state: State, batch: Batch, potentials: Potentials = "ar5", language: str = "en") -> Footprint:
     if batch.voided:
         raise refusal("voided", f"Lot {batch.lot} was voided.", "Use the lot that took its place.", "lot")
-    methodology, steps = methodology_of(state), lineage(state, [batch.shaped_by])
+    methodology, steps = batch_methodology(state, batch), batch_lineage(state, batch)
     timber, by_name = steps[-1].timber, defaultdict(list)
     with localcontext(ARITHMETIC):
         for part in contributions(steps, methodology):
@@ -180,9 +181,12 @@ def product_footprint(state: State, batch: Batch, potentials: Potentials = "ar5"
         stored, certified = modules_of(timber, methodology).stored, CERTIFIED in timber.traits
         land_use = sum([one.land_use for one in processes], ZERO)
         origin = "declared" if timber.declared else "land_use" if certified else "no_land_use"
-        notes = ["scope", "boundary", "removals", "gases", origin] + ["crates"] * (steps[-1].type == "crate_run")
+        notes = ["scope", "boundary", "removals", "gases", origin, "methodology"] + ["crates"] * (
+            steps[-1].type == "crate_run"
+        )
         return {
             "batch": batch_summary(state, batch),
+            "methodology": methodology.version,
             "potentials": potentials,
             "fossil": rounded(total - biogenic - land_use),
             "biogenic": rounded(biogenic),
@@ -193,5 +197,8 @@ def product_footprint(state: State, batch: Batch, potentials: Potentials = "ar5"
             "restatable": rounded(sum([one.emissions for one in processes if one.name == "biomass_heat"], ZERO)),
             "processes": _views(processes, total),
             "data_quality": _quality(processes, total) if total else None,
-            "notes": [{"code": code, "message": text(f"footprint.note.{code}", language)} for code in notes],
+            "notes": [
+                {"code": code, "message": text(f"footprint.note.{code}", language, version=methodology.version)}
+                for code in notes
+            ],
         }

@@ -1,10 +1,16 @@
-"""Each file in `catalogues/` maps keys to `[Galician, Spanish, English]`. `label.toml`'s `lot` is `label.lot`."""
+"""Each file in `catalogues/` maps keys to `[Galician, Spanish, English]`. `label.toml`'s `lot` is `label.lot`.
+
+An event type brings its own words, in its `Look`.
+"""
 
 import tomllib
 from collections.abc import Iterator
 from functools import cache
 from importlib import resources
 from typing import Any
+
+from cerna.ledger.events.catalogue import event_types
+from cerna.ledger.events.look import Words
 
 LANGUAGES = ("gl", "es", "en")
 
@@ -17,11 +23,25 @@ def _flattened(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, list[s
             yield prefix + key, value
 
 
+def _declared(name: str) -> Iterator[tuple[str, Words | None]]:
+    for event in event_types().values():
+        look = event.LOOK
+        if name == "terms":
+            yield f"type.{event.TYPE}", look.title
+        elif name == "buyer":
+            yield f"stop.{event.TYPE}", look.stop
+            yield f"summary.{event.TYPE}", look.summary
+        elif name == "app":
+            yield f"action.{event.TYPE}", look.action
+            yield from ((f"field.{event.TYPE}.{field}", words) for field, words in look.fields.items())
+
+
 @cache
 def catalogue(name: str, language: str) -> dict[str, str]:
     file = resources.files("cerna.ledger.language") / "catalogues" / f"{name}.toml"
     column = LANGUAGES.index(language)
-    return {key: texts[column] for key, texts in _flattened(tomllib.loads(file.read_text("utf-8")), "")}
+    written = _flattened(tomllib.loads(file.read_text("utf-8")), "")
+    return {key: texts[column] for key, texts in (*_declared(name), *written) if texts}
 
 
 def text(key: str, language: str, /, **values: object) -> str:

@@ -65,7 +65,7 @@ def check_version(encoded: bytes) -> None:
     except (ValueError, RecursionError):
         return
     if version != FORMAT_VERSION:
-        message = f"It has format version {version}; this release knows {FORMAT_VERSION}."
+        message = f"It has format version {version}, which this release does not know."
         raise refusal("unknown_version", message, "Use a newer release of Cerna.", "v")
 
 

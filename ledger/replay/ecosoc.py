@@ -6,25 +6,17 @@ from typing import Any
 
 from msgspec import Struct
 
-from cerna.ledger.carbon.methodology import ARITHMETIC, ONE, ZERO
+from cerna.ledger.carbon.methodology import ARITHMETIC, ONE, ZERO, Methodology
 from cerna.ledger.events.identifiers import GALICIAN_MUNICIPALITIES
 from cerna.ledger.events.types.declarations import bare_tax_id
+from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import counting_installations, installed_m3
 from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.state import State
 
-# A criterion is met when any of its measures reaches its threshold.
-THRESHOLDS = {
-    "a1": {"gwp_reduction_pct": 15},
-    "a2": {"byproducts_kept_pct": 10},
-    "s1": {"made_in_galicia_pct": 60},
-    "s2": {"galician_companies": 3},
-    "s3": {"training_hours": 10, "staff_trained_pct": 20},
-    "s4": {"owners_notified": 1},
-}
-LEAST_ENVIRONMENTAL, LEAST_SOCIAL = 1, 2
+CRITERIA = ("a1", "a2", "s1", "s2", "s3", "s4")
 
 _MILLING = ("processing", "drying")
 _VALUE_CHAIN = ("harvest", *_MILLING, "installation")  # §6.4.2 does not list hauliers
@@ -34,16 +26,18 @@ _NOISE_PCT = Decimal("1e-15")
 class Criterion(Struct, frozen=True):
     code: str
     measures: dict[str, Decimal]  # none if it is not claimed
+    thresholds: dict[str, int]
     evidence: str | None
 
     @property
     def met(self) -> bool:
-        return any(value >= THRESHOLDS[self.code][name] for name, value in self.measures.items())
+        return any(value >= self.thresholds[name] for name, value in self.measures.items())
 
 
-def earns_label(met: Collection[str]) -> bool:
+def earns_label(met: Collection[str], methodology: Methodology) -> bool:
     environmental = sum(code.startswith("a") for code in met)
-    return environmental >= LEAST_ENVIRONMENTAL and len(met) - environmental >= LEAST_SOCIAL
+    least = methodology.ecosoc["label"]
+    return environmental >= least["environmental_criteria"] and len(met) - environmental >= least["social_criteria"]
 
 
 def _is_galician(party: Party) -> bool:
@@ -72,19 +66,22 @@ def _galician_companies(state: State, steps: list[Step]) -> Decimal:
     return Decimal(len({bare_tax_id(party.details.get("tax_id", "")) or party.key for party in local}))
 
 
-def _claimed(code: str, claim: dict[str, Any]) -> Criterion:
-    measures = {name: Decimal(claim[name]) for name in THRESHOLDS[code] if name in claim}
+def _claimed(code: str, claim: dict[str, Any], thresholds: dict[str, int]) -> Criterion:
+    measures = {name: Decimal(claim[name]) for name in thresholds if name in claim}
     if "baseline_gwp_t" in claim:
         measures["gwp_reduction_pct"] = 100 - 100 * Decimal(claim["timber_gwp_t"]) / Decimal(claim["baseline_gwp_t"])
-    return Criterion(code, measures, claim.get(f"{code}_evidence"))
+    return Criterion(code, measures, thresholds, claim.get(f"{code}_evidence"))
 
 
 def assess(state: State, project: Project) -> list[Criterion]:
     counting, claims = counting_installations(state, project), monitoring_of(state, project).claims
     steps = lineage(state, [step.index for step in counting])
+    thresholds = methodology_for(state, project).ecosoc
     with localcontext(ARITHMETIC):
         traced = {
-            "s1": Criterion("s1", {"made_in_galicia_pct": _made_in_galicia_pct(state, counting, steps)}, None),
-            "s2": Criterion("s2", {"galician_companies": _galician_companies(state, steps)}, None),
+            "s1": Criterion(
+                "s1", {"made_in_galicia_pct": _made_in_galicia_pct(state, counting, steps)}, thresholds["s1"], None
+            ),
+            "s2": Criterion("s2", {"galician_companies": _galician_companies(state, steps)}, thresholds["s2"], None),
         }
-        return [traced.get(code) or _claimed(code, claims.get(code, {})) for code in THRESHOLDS]
+        return [traced.get(code) or _claimed(code, claims.get(code, {}), thresholds[code]) for code in CRITERIA]

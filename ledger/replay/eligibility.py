@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from cerna.ledger.carbon.methodology import load_methodology
+from cerna.ledger.carbon.methodology import Methodology
 from cerna.ledger.events.identifiers import is_nif
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.projects import REQUIRED_DECLARATIONS
 from cerna.ledger.problems import Problem
+from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.declared_lots import traced_twin
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.freed import freed_elsewhere
-from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.monitoring import monitoring_of
-from cerna.ledger.replay.projects import counting_installations, installed_m3
+from cerna.ledger.replay.projects import counting_installations, installed_m3, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 
@@ -27,7 +27,7 @@ def blockers(state: State, project: Project) -> list[Problem]:
     found = [*_either_stage(state, project, counting), *_uncertified_works(project, counting)]
     if not counting:
         found.append(Problem("nothing_counts", "No installed timber counts yet.", "Log an installation that does."))
-    steps = lineage(state, [step.index for step in counting])
+    steps = project_lineage(state, project, counting)
     return [*found, *_unproven_supply(state, steps), *freed_elsewhere(state, project, steps)]
 
 
@@ -41,7 +41,7 @@ def ex_ante_blockers(state: State, project: Project) -> list[Problem]:
 
 
 def _either_stage(state: State, project: Project, counting: list[Step]) -> Iterator[Problem]:
-    yield from _ineligible(project, counting)
+    yield from _ineligible(project, counting, methodology_for(state, project))
     promoter = state.need(Party, project.promoter)
     if "tax_id" in promoter.details and not is_nif(promoter.details["tax_id"]):
         message = f"The tax number of {promoter.name} is not a valid NIF (Annex I, 1.3)."
@@ -53,8 +53,8 @@ def _either_stage(state: State, project: Project, counting: list[Step]) -> Itera
         yield Problem("no_corrective_plan", message, remedy)
 
 
-def _ineligible(project: Project, counting: list[Step]) -> Iterator[Problem]:
-    details, methodology = project.details, load_methodology(project.methodology)
+def _ineligible(project: Project, counting: list[Step], methodology: Methodology) -> Iterator[Problem]:
+    details = project.details
     if details.get("municipality", "")[:2] not in methodology.provinces:
         yield Problem(
             "not_in_galicia", "It is not placed in a Galician municipality (§2.2).", _STATE_IT, "municipality"

@@ -5,7 +5,7 @@ from decimal import localcontext
 from functools import cache, lru_cache
 from typing import Any
 
-from cerna.ledger.carbon.methodology import ARITHMETIC, load_methodology
+from cerna.ledger.carbon.methodology import ARITHMETIC
 from cerna.ledger.discovery import load_modules
 from cerna.ledger.events.catalogue import parse_event
 from cerna.ledger.events.kinds import BadValueError, Day
@@ -13,7 +13,7 @@ from cerna.ledger.events.model import Event
 from cerna.ledger.events.types.parties import KeyGrant, Opening
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import Problem, RefusedError, refusal
-from cerna.ledger.replay.act import HANDLERS, Act, require_not_future, require_role
+from cerna.ledger.replay.act import HANDLERS, Act, require_allowed
 from cerna.ledger.replay.handlers.parties import open_ledger
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Settings
 from cerna.ledger.replay.state import State
@@ -40,6 +40,13 @@ def read_event(event_type: str, date: str, data: dict[str, Any]) -> Event:
 
 def apply_statement(state: State, statement: Statement, index: int, recorded: str) -> Act:
     """Replays a statement whose signature has been checked. A refusal leaves `state` as it was."""
+    act, event = begin_act(state, statement, index, recorded)
+    apply_event(act, event)
+    return act
+
+
+def begin_act(state: State, statement: Statement, index: int, recorded: str) -> tuple[Act, Event]:
+    """Reads a statement, and finds its author."""
     settings = state.get(Settings, SETTINGS_KEY)
     if settings and statement.origin != settings.origin:
         message = f"The statement is for the ledger {statement.origin[:100]!r}, and this is {settings.origin!r}."
@@ -52,17 +59,14 @@ def apply_statement(state: State, statement: Statement, index: int, recorded: st
         state.accept()
         settings = state.need(Settings, SETTINGS_KEY)
     key = _usable_key(state, statement.key, event, recorded)
-    methodology, author = load_methodology(settings.methodology), state.need(Party, key.party)
-    act = Act(state, methodology, index, recorded, statement.id, statement.date, statement.data, author, key)
-    apply_event(act, event)
-    return act
+    author = state.need(Party, key.party)
+    return Act(state, settings.basis, index, recorded, statement.id, statement.date, statement.data, author, key), event
 
 
 def apply_event(act: Act, event: Event) -> None:
     """Replays an event of a known author, signed or not."""
     try:
-        require_role(act.author, event)
-        require_not_future(act.date, act.recorded)
+        require_allowed(act, event, act.date)
         with localcontext(ARITHMETIC):
             _handler(type(event))(act, event)
     except BaseException:

@@ -3,8 +3,9 @@
 from decimal import Decimal, localcontext
 
 from cerna.ledger.carbon.credits import Balance, credit_balance
-from cerna.ledger.carbon.methodology import ARITHMETIC, ZERO, Methodology, load_methodology
+from cerna.ledger.carbon.methodology import ARITHMETIC, ZERO, Methodology
 from cerna.ledger.events.types.projects import BillItem
+from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.state import Record, State
 
@@ -28,7 +29,7 @@ def item_counts(item: BillItem, methodology: Methodology) -> bool:
 
 
 def counting_items(state: State, project: Project) -> list[BillItem]:
-    bill, methodology = state.get(Bill, project.key), load_methodology(project.methodology)
+    bill, methodology = state.get(Bill, project.key), methodology_for(state, project)
     return [item for item in bill.items if item_counts(item, methodology)] if bill else []
 
 
@@ -40,4 +41,4 @@ def estimate_of(state: State, project: Project) -> Balance:
             stored_kg += item.volume_m3 * item.stored_kg_m3
             emissions_kg += item.volume_m3 * item.emissions_kg_m3
             volumes[item.level] = volumes.get(item.level, ZERO) + item.volume_m3
-        return credit_balance(stored_kg / 1000, emissions_kg / 1000, volumes, load_methodology(project.methodology))
+        return credit_balance(stored_kg / 1000, emissions_kg / 1000, volumes, methodology_for(state, project))

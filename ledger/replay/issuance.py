@@ -6,13 +6,14 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cerna.ledger.carbon.credits import Balance, project_balance
-from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.working import Installed
 from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.basis import basis_of, methodology_for
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.pool import draw, with_share
 from cerna.ledger.replay.projects import balance_of, counting_installations
-from cerna.ledger.replay.records import Project
+from cerna.ledger.replay.records import Basis, Project
 from cerna.ledger.replay.registry import Debt, blocks_held, count, lowest, move, shared_out, spare_credits
 from cerna.ledger.replay.state import Record, State
 
@@ -43,10 +44,15 @@ def _net_kg(installed: Installed, reversed_m3: Decimal) -> Decimal:
     return (installed.volume_m3 - reversed_m3) * (per_m3.stored or ZERO) - installed.volume_m3 * per_m3.emissions
 
 
+def _as_last_judged(state: State, project: Project) -> Basis:
+    """Newer rules take nothing from issued credits until a verifier has applied them."""
+    return replace(basis_of(state, project), revision=project.judged_under)
+
+
 def still_vouched(state: State, project: Project) -> dict[str, tuple[Installed, Decimal]]:
     """Each verified installation that still counts, at the lower of then and now, with the m³ reversed."""
     vouched, found = vouched_for(state, project), {}
-    for step in counting_installations(state, project):
+    for step in counting_installations(state, project, _as_last_judged(state, project)):
         if step.installed and (then := vouched.get(step.key)):
             reversed_then_m3 = min(step.reversed_m3, then.volume_m3)
             versions = ((step.installed, step.reversed_m3), (then, reversed_then_m3))
@@ -56,8 +62,8 @@ def still_vouched(state: State, project: Project) -> dict[str, tuple[Installed, 
 
 def backing_of(state: State, project: Project) -> Balance:
     """Timber that no verifier has seen can lower this, and never raise it: so it cannot hide a loss."""
-    vouched = project_balance(still_vouched(state, project).values(), load_methodology(project.methodology))
-    return min(vouched, balance_of(state, project), key=lambda balance: balance.pool_t)
+    vouched = project_balance(still_vouched(state, project).values(), methodology_for(state, project))
+    return min(vouched, balance_of(state, project, _as_last_judged(state, project)), key=lambda balance: balance.pool_t)
 
 
 def open_settlement(act: Act, project: Project) -> None:
@@ -78,6 +84,14 @@ def figures_changed(act: Act, project: Project, *, by_accident: bool = False) ->
             open_settlement(act, project)
         project = with_share(act.state, project, min(project.pool_t, backing.pool_t))
     act.state.put(project)
+
+
+def rejudged(act: Act, project: Project) -> Project:
+    """A verification brings a project under today's rules. What they lower is owed, as after a correction."""
+    if project.judged_under == act.basis.revision:
+        return project
+    figures_changed(act, replace(project, judged_under=act.basis.revision))
+    return act.state.need(Project, project.key)
 
 
 def _cancel_unsold(act: Act, project: Project, owed: int) -> int:

@@ -11,15 +11,13 @@ from typing import Any
 from msgspec import Struct, field
 from msgspec.structs import replace
 
+from cerna.ledger.events.types.projects import AboutProject, Registration
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.act import Act, shapes_figures
+from cerna.ledger.replay.basis import methodology_for
+from cerna.ledger.replay.lookups import named_project
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.state import Record, State
-
-REPORT_DAYS = 60  # §7.2.3
-CORRECTIVE_PLAN_MONTHS = 1  # §5.3.3
-VERIFICATION_YEARS = 5  # §5.3.4
-MONITORING_YEARS = 35  # §2.7
 
 
 class Filed(Struct, frozen=True, array_like=True):
@@ -86,11 +84,22 @@ def require_in_order(act: Act, monitoring: Monitoring) -> None:
         raise refusal("date_order", message, "Check the date.", "date")
 
 
+@shapes_figures(Registration)
+def pin_version(act: Act, event: AboutProject) -> None:
+    act.state.put(_pinned(act, named_project(act.state, event.project)))
+
+
+def _pinned(act: Act, project: Project) -> Project:
+    return replace(project, registered_under=project.registered_under or act.basis.methodology)
+
+
 def registered(act: Act, project: Project, monitoring: Monitoring, status: str) -> tuple[Project, Monitoring]:
     """The first registration pins the methodology (§7.7). Each change of status calls for a public report (§7.2.3)."""
     if monitoring.registered_on is None:
-        project = replace(project, methodology=act.methodology.version)
+        project = _pinned(act, project)
         monitoring = replace(monitoring, registered_on=act.date)
         act.state.put(Listing(project.key))
-    report_due = monitoring.report_due or later(act.date, days=REPORT_DAYS)
+    report_due = monitoring.report_due or later(
+        act.date, days=methodology_for(act.state, project).deadlines.public_report_days
+    )
     return replace(project, status=status), replace(monitoring, report_due=report_due)

@@ -1,15 +1,19 @@
 """A project's installations, its balance, and its place in the hash chains."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 
 from msgspec.structs import replace
 
 from cerna.ledger.carbon.credits import Balance, project_balance
-from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.basis import basis_of, methodology_for
+from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import named_project, steps_at
-from cerna.ledger.replay.records import Party, Project, Step
+from cerna.ledger.replay.records import Basis, Party, Project, Step
+from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 
 MAX_INSTALLATIONS_PER_PROJECT = 20_000
@@ -36,8 +40,7 @@ def require_promoter(act: Act, project: Project) -> None:
         raise refusal("not_promoter", message, "Sign as its promoter.", "project")
 
 
-def add_installation(act: Act, code: str, step_index: int) -> Project:
-    project = live_project(act.state, code)
+def require_installer(act: Act, project: Project) -> None:
     if (
         act.custody
         and act.author.key != project.promoter
@@ -46,23 +49,36 @@ def add_installation(act: Act, code: str, step_index: int) -> Project:
         message = f"{act.author.name} is not named as an installer of {project.name}."
         remedy = f"Ask {act.state.need(Party, project.promoter).name} to add you to the project's installers."
         raise refusal("not_installer", message, remedy, "project", retry=True)
+
+
+def add_installation(act: Act, code: str, step_index: int) -> Project:
+    project = live_project(act.state, code)
+    require_installer(act, project)
     if len(project.installations) >= MAX_INSTALLATIONS_PER_PROJECT:
         message = f"{project.name} already has {MAX_INSTALLATIONS_PER_PROJECT:,} installations."
         raise refusal("too_many_events", message, "Open another project.", "project")
     return replace(linked_project(act, project), installations=(*project.installations, step_index))
 
 
-def installations_of(state: State, project: Project) -> list[Step]:
-    return steps_at(state, project.installations)
+def installations_of(state: State, project: Project, basis: Basis | None = None) -> list[Step]:
+    """With their figures under the project's own basis, unless another is given."""
+    return under(state, steps_at(state, project.installations), basis or basis_of(state, project))
 
 
-def balance_of(state: State, project: Project) -> Balance:
-    installed = [(step.installed, step.reversed_m3) for step in installations_of(state, project) if step.installed]
-    return project_balance(installed, load_methodology(project.methodology))
+def balance_of(state: State, project: Project, basis: Basis | None = None) -> Balance:
+    steps = installations_of(state, project, basis)
+    installed = [(step.installed, step.reversed_m3) for step in steps if step.installed]
+    return project_balance(installed, methodology_for(state, project))
 
 
-def counting_installations(state: State, project: Project) -> list[Step]:
-    return [step for step in installations_of(state, project) if step.installed and not step.installed.reasons]
+def counting_installations(state: State, project: Project, basis: Basis | None = None) -> list[Step]:
+    return [step for step in installations_of(state, project, basis) if step.installed and not step.installed.reasons]
+
+
+def project_lineage(state: State, project: Project, installations: Iterable[Step] | None = None) -> list[Step]:
+    """All that is behind these of its installations, by default every one, under the project's basis."""
+    indices = project.installations if installations is None else [step.index for step in installations]
+    return lineage(state, indices, basis_of(state, project))
 
 
 def installed_m3(steps: list[Step]) -> Decimal:

@@ -11,12 +11,13 @@ from msgspec.structs import replace
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act
-from cerna.ledger.replay.lineage import MAX_LINEAGE_STEPS, event_of, too_long
+from cerna.ledger.replay.lineage import MAX_LINEAGE_STEPS, too_long
 from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.names import drop_name
 from cerna.ledger.replay.records import Batch, Step
+from cerna.ledger.replay.rework import event_of, weighing_findings
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.steps import weighing_findings, worked_out
+from cerna.ledger.replay.steps import worked_out
 from cerna.ledger.replay.stock import after_take, check_take, claim_lot_name, made
 
 
@@ -57,8 +58,8 @@ def left_before(state: State, batch: Batch, later: Step) -> Decimal:
     return left_m3
 
 
-def rebalance(act: Act, stored: Batch, corrected: int) -> list[int]:
-    """Runs one batch's books from the start. Returns the steps that now take from a different step than before."""
+def run_books(act: Act, stored: Batch, corrected: int) -> tuple[Batch | None, list[int]]:
+    """One batch's books from the start: the batch, unless no step makes it now, and the steps with a new parent."""
     batch, rewired = None, []
     for step in live_steps(act.state, stored):
         with _replaying(step, corrected):
@@ -74,17 +75,23 @@ def rebalance(act: Act, stored: Batch, corrected: int) -> list[int]:
                 act.state.put(replace(step, takes=takes))
                 rewired.append(step.index)
             batch = after_take(batch, step, take.volume_m3)
+    return batch and replace(batch, steps=stored.steps), rewired
+
+
+def rebalance(act: Act, stored: Batch, corrected: int) -> list[int]:
+    """Saves the batch as its books now give it. Returns the steps that take from a different step than before."""
+    batch, rewired = run_books(act, stored, corrected)
     drop_name(act.state, "lot", stored.lot, stored.key)
     if batch is None:
         act.state.put(replace(stored, voided=True, left_m3=ZERO, left_behind_m3=ZERO))
     else:
-        act.state.put(replace(batch, steps=stored.steps))
+        act.state.put(batch)
         claim_lot_name(act, batch, step_at(act.state, batch.steps[0]))
     return rewired
 
 
 def recalculate_from(act: Act, indices: Iterable[int], corrected: int) -> list[Step]:
-    """Works out these steps again, and all downstream of them. Returns every step that was worked out."""
+    """Works out these steps again, and all downstream, each under its own basis. Returns all that it worked out."""
     queued = set(indices)
     queue = [(step.position, step.index) for step in steps_at(act.state, queued) if not step.voided]
     heapq.heapify(queue)
@@ -95,7 +102,7 @@ def recalculate_from(act: Act, indices: Iterable[int], corrected: int) -> list[S
             raise too_long()
         old = step_at(act.state, heapq.heappop(queue)[1])
         with _replaying(old, corrected):
-            timber, working = worked_out(act, event_of(old), old.date, old.takes)
+            timber, working = worked_out(act, event_of(old), old.date, old.takes, old.basis)
         step = replace(
             old,
             timber=timber,

@@ -12,9 +12,10 @@ from cerna.ledger.carbon.working import Installed
 from cerna.ledger.replay.state import Record
 
 # Raise this when the replay's results change while its records keep their fields: stored tables are then rebuilt.
-REPLAY_REVISION = 2
+REPLAY_REVISION = 3
 
 SETTINGS_KEY = "ledger"
+EVERYONE = "all"  # in place of a party's code
 
 
 def index_key(index: int) -> str:
@@ -22,12 +23,32 @@ def index_key(index: int) -> str:
     return str(index).zfill(12)
 
 
+class Basis(Struct, frozen=True, array_like=True, gc=False):
+    """What figures are worked out under."""
+
+    methodology: str
+    revision: int
+
+
 class Settings(Record, frozen=True):
     KIND = "settings"
 
     origin: str
     ledger_key: str
-    methodology: str
+    versions: tuple[str, ...]  # of the methodology: the opening's, then each that was adopted
+    revision: int
+    upgrades: tuple[tuple[int, int], ...] = ()  # each upgrade's entry, and the revision that it ended
+
+    @property
+    def methodology(self) -> str:
+        return self.versions[-1]
+
+    @property
+    def basis(self) -> Basis:
+        return Basis(self.versions[-1], self.revision)
+
+    def revision_at(self, log_size: int) -> int:
+        return next((ended for entry, ended in self.upgrades if entry >= log_size), self.revision)
 
 
 class Name(Record, frozen=True):
@@ -126,6 +147,7 @@ class Step(Record, frozen=True):
     creates: bool
     output_m3: Decimal | None  # the batch's volume afterwards; None if the step only takes from it
     timber: Timber
+    basis: Basis  # of `timber`, `findings` and `installed`, and of all that went into them
     calculated_at: int  # the entry at which its figures were last worked out
     findings: tuple[Finding, ...] = ()
     installed: Installed | None = None
@@ -163,12 +185,13 @@ class Project(Record, frozen=True):
 
     name: str
     promoter: str
-    methodology: str
     details: dict[str, Any]  # the latest value of each field of its `project` events
     entries: tuple[int, ...]  # its hash chain
     changed_at: int  # the last entry that changed its figures or details
     installations: tuple[int, ...] = ()
     status: str = "draft"  # then in_development, executed or cancelled
+    registered_under: str | None = None  # its version of the methodology; until then it follows the ledger's
+    judged_under: int = 0  # the revision of the rules at its last verification
     verified_at: int | None = None  # the last verification that vouched for all its installed timber
     issued: int = 0
     made_good: int = 0  # by unsold credits, the pool or the promoter's debt
@@ -181,7 +204,7 @@ class Project(Record, frozen=True):
 
 
 class Notice(Record, frozen=True):
-    """Tells a party that someone else's correction changed its timber."""
+    """Tells a party that someone else's correction changed its timber, or everyone that the rules changed."""
 
     KIND = "notice"
 
@@ -191,6 +214,8 @@ class Notice(Record, frozen=True):
     author: str
     reason: str
     batches: tuple[str, ...]
+    kind: str = "correction"  # or rules, or methodology
+    version: str | None = None
 
     @property
     def owner(self) -> str:

@@ -138,5 +138,6 @@ class State:
         return [record for table in changed.values() for record in table.values()]
 
     def forget(self) -> None:
-        """Frees the records that the source can load again."""
+        """Frees the records that the source can load again, and any that were worked out only for a view."""
+        self._draft.clear()
         self._known = defaultdict(dict, {record_type: dict(table) for record_type, table in self._changed.items()})

@@ -1,25 +1,24 @@
 """Builds the step of a timber event: who may write it, and what it works out to."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
 from cerna.ledger.carbon.calculate import calculate
-from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.timber import Timber
 from cerna.ledger.carbon.working import Working
 from cerna.ledger.events.types.timber import Leg, TimberEvent
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act
+from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import has_mandate, named_party, step_at
-from cerna.ledger.replay.records import Batch, Project, Step, Take, index_key
+from cerna.ledger.replay.records import Basis, Batch, Project, Step, Take, index_key
+from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.stock import output_of
 
 _HOLDER_ROLES = frozenset(TimberEvent.AUTHORS)
-WEIGHBRIDGE_TOLERANCE = Decimal("0.02")
 
 _volume_of = attrgetter("volume_m3")
 
@@ -44,10 +43,10 @@ def require_unused_code(act: Act, code: str, field: str) -> None:
         raise refusal("code_taken", f"The code {code} is already in use.", "Make a new random code.", field)
 
 
-def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take]) -> tuple[Timber, Working]:
-    working, sources = Working(act.methodology, event, date), []
-    for take in takes:
-        sources.append((step_at(act.state, take.parent).timber, take.volume_m3))
+def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take], basis: Basis) -> tuple[Timber, Working]:
+    working = Working(methodology_named(act.state, basis.methodology), event, date, basis.revision)
+    parents = under(act.state, [step_at(act.state, take.parent) for take in takes], basis)
+    sources = [(parent.timber, take.volume_m3) for parent, take in zip(parents, takes, strict=True)]
     try:
         timber = calculate(working, sources)
     except RefusedError as error:
@@ -57,15 +56,6 @@ def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take]) -
                 error.problems[place] = type(problem)(problem.code, problem.message, remedy, problem.field)
         raise
     return timber, working
-
-
-def weighing_findings(step: Step) -> tuple[Finding, ...]:
-    """A load that arrives heavier than stated had its emissions understated."""
-    weighed_t = step.received.mass_t if step.received else None
-    if weighed_t is None or "mass_t" not in step.data or weighed_t == (stated_t := Decimal(step.data["mass_t"])):
-        return ()
-    serious = weighed_t > stated_t * (1 + WEIGHBRIDGE_TOLERANCE)
-    return (Finding("weight_differs", "mass_t", serious, f"{weighed_t} t", f"{stated_t} t"),)
 
 
 def _first_conversions(act: Act, takes: Sequence[Take]) -> str:
@@ -78,7 +68,7 @@ def _first_conversions(act: Act, takes: Sequence[Take]) -> str:
 
 def new_step(act: Act, event: TimberEvent, date: str, data: dict[str, Any], holder: str, takes: Sequence[Take]) -> Step:
     output_m3 = output_of(event, sum(map(_volume_of, takes), ZERO))
-    timber, working = worked_out(act, event, date, takes)
+    timber, working = worked_out(act, event, date, takes, act.basis)
     act.findings += working.findings
     return Step(
         index_key(act.index),
@@ -95,6 +85,7 @@ def new_step(act: Act, event: TimberEvent, date: str, data: dict[str, Any], hold
         "lot" in data,
         output_m3,
         timber,
+        act.basis,
         act.index,
         tuple(working.findings),
         working.installed,

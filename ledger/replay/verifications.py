@@ -1,24 +1,20 @@
 """Who may verify, what they examine, and the record of what they found."""
 
-from hashlib import sha256
-
 from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.events.types.declarations import bare_tax_id
 from cerna.ledger.events.types.verifications import NonConformity
-from cerna.ledger.log.canonical import encode
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.estimates import estimate_of
+from cerna.ledger.replay.fingerprints import fingerprint
 from cerna.ledger.replay.issuance import Settlement
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.monitoring import Filed, monitoring_of
-from cerna.ledger.replay.projects import balance_of, counting_installations
+from cerna.ledger.replay.projects import balance_of, counting_installations, project_lineage
 from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.registry import blocks_held
 from cerna.ledger.replay.state import Record, State
-
-FINGERPRINT_DIGITS = 32
 
 
 class Accredited(Record, frozen=True):
@@ -122,14 +118,8 @@ def examined_balance(state: State, project: Project, kind: str) -> Balance:
 
 
 def findings_behind(state: State, project: Project) -> list[tuple[Step, Finding]]:
-    steps = lineage(state, [step.index for step in counting_installations(state, project)])
+    steps = project_lineage(state, project, counting_installations(state, project))
     return [(step, finding) for step in steps for finding in step.findings]
-
-
-def fingerprint(findings: list[tuple[Step, Finding]]) -> str | None:
-    """Lets one signature acknowledge each of any number of findings, and no other."""
-    listed = sorted([step.index, each.code, each.field, each.serious, each.value] for step, each in findings)
-    return sha256(encode(listed)).hexdigest()[:FINGERPRINT_DIGITS] if listed else None
 
 
 def to_acknowledge(state: State, project: Project, kind: str) -> list[tuple[Step, Finding]]:

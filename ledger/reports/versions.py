@@ -8,6 +8,7 @@ from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.problems import refusal
+from cerna.ledger.replay.basis import basis_of
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.records import Project
 from cerna.ledger.store.snapshot import Snapshot
@@ -49,7 +50,7 @@ def report_versions(
                 "entry": report.entry,
                 "date": read_statement(entry.signed.statement).date,
                 "recorded": entry.recorded,
-                "methodology": project.methodology,
+                "methodology": basis_of(snapshot.state, project).methodology,
                 "digest": report.files[0],
                 "kept": file is not None,
                 "name": file.name if file else None,

@@ -146,7 +146,7 @@ class Appender:
         act = apply_statement(state, statement, index, self._recorded)
         # The entry comes before the checks below, so that later rows of a refused call find every entry they expect.
         chains = {code: self._hash_at(last) for code, last in act.chains.items()}
-        leaf = encode_entry(signed, index, self._recorded, self._hash_at(index - 1), chains)
+        leaf = encode_entry(signed, index, self._recorded, self._hash_at(index - 1), chains, act.entry_version)
         hashed = leaf_hash(leaf)
         link = self.tip.hashes[index] = to_base64(hashed)
         self._indices[act.author.key, statement.id] = index

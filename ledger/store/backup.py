@@ -15,11 +15,11 @@ from cerna.ledger.audit.export_files import CHECKPOINT_FILE, ENTRIES_FILE
 from cerna.ledger.files import replacing
 from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, SALT_BYTES
 from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.revisions import FIRST_REVISION, NEWEST_REVISION
 from cerna.ledger.store.group_commit import Progress
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.tables import attachments, checkpoints, cosignatures
 
-BACKUP_VERSION = 1
 MANIFEST_FILE = "backup.json"
 CHECKPOINTS_FILE = "checkpoints.jsonl"
 COSIGNATURES_FILE = "cosignatures.jsonl"
@@ -31,7 +31,7 @@ S = TypeVar("S", bound=Struct)
 
 
 class Manifest(Struct):
-    v: int
+    v: int  # the revision of the rules that its log ends under
     entries: int = 0
     checkpoints: int = 0
     cosignatures: int = 0
@@ -99,7 +99,7 @@ def write_backup(snapshot: Snapshot, target: Path, progress: Progress | None = N
 
         archive.writestr(CHECKPOINT_FILE, snapshot.checkpoint())
         manifest = Manifest(
-            BACKUP_VERSION,
+            snapshot.settings.revision,
             write(ENTRIES_FILE, leaves()),
             write(CHECKPOINTS_FILE, map(encode, _checkpoints(snapshot))),
             write(COSIGNATURES_FILE, (encode(SavedCosignature(*row)) for row in cosigned)),
@@ -130,8 +130,8 @@ class Backup:
         if len(manifests) != 1:
             raise damaged(f"{MANIFEST_FILE} is not one line.")
         self.manifest = manifests[0]
-        if self.manifest.v != BACKUP_VERSION:
-            message = f"The backup has format {self.manifest.v}; this release knows {BACKUP_VERSION}."
+        if not FIRST_REVISION <= self.manifest.v <= NEWEST_REVISION:
+            message = f"The backup has format {self.manifest.v}; this release knows up to {NEWEST_REVISION}."
             raise refusal("unknown_version", message, "Use a newer release of Cerna.")
 
     def lines(self, name: str) -> Iterator[bytes]:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, exc, inspect, text
 from cerna.ledger.problems import refusal
 from cerna.ledger.store.engines import LOCK_WAIT_S, backend_for
 
-SCHEMA_REVISION = "0002"
+SCHEMA_REVISION = "0003"
 DATABASE_ERRORS = (exc.DBAPIError, exc.TimeoutError, sqlite3.Error)
 
 

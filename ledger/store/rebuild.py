@@ -27,6 +27,8 @@ def rebuild_records(connection: Connection, progress: Progress | None = None) ->
         try:
             replayer.replay(leaf, sound)
         except RefusedError as error:
+            if error.problems[0].code == "unknown_version":
+                raise
             raise refusal("damaged_log", f"Entry {index} fails: {error.problems[0].message}", remedy) from None
         if index % ENTRIES_PER_SAVE == 0:
             table.save(snapshot.state.take_changes())

@@ -38,7 +38,13 @@ def restore(ledger: Ledger, backup: Backup, progress: Progress | None = None) ->
         connection.execute(delete(records))
         restoring = _Restoring(connection, backup)
         entries, checkpoints = restoring.log(progress)
-        found = Manifest(saved.BACKUP_VERSION, entries, checkpoints, restoring.cosignatures(), restoring.attachments())
+        found = Manifest(
+            restoring.snapshot.settings.revision,
+            entries,
+            checkpoints,
+            restoring.cosignatures(),
+            restoring.attachments(),
+        )
         if found != backup.manifest:
             raise damaged(f"It does not hold all that its {saved.MANIFEST_FILE} counts.")
         if list(backup.lines(CHECKPOINT_FILE)) != restoring.snapshot.checkpoint().encode().splitlines():
@@ -71,6 +77,8 @@ class _Restoring:
             try:
                 hashes = replayer.replay(leaf, sound)
             except RefusedError as error:
+                if error.problems[0].code == "unknown_version":
+                    raise
                 raise damaged(f"Entry {index} fails: {error.problems[0].message}") from None
             entry_rows.append((index, *self._identify(index, leaf), hashes, leaf))
             if due and due.size == frontier.size:

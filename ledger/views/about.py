@@ -12,7 +12,8 @@ class About(TypedDict):
     size: int
     base_url: str
     methodology: str
-    format: int
+    format: int  # of statements
+    revision: int  # of the rules
 
 
 def about(settings: Settings, size: int, base_url: str) -> About:
@@ -22,5 +23,6 @@ def about(settings: Settings, size: int, base_url: str) -> About:
         "size": size,
         "base_url": base_url,
         "methodology": settings.methodology,
+        "revision": settings.revision,
         "format": FORMAT_VERSION,
     }

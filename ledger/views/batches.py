@@ -7,14 +7,16 @@ from typing import Any
 from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.counting import gaps, level_of, missing_papers
-from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology, load_methodology
-from cerna.ledger.carbon.timber import modules_of
+from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
+from cerna.ledger.carbon.timber import Modules, modules_of
 from cerna.ledger.events.types.declarations import LEVELS
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
-from cerna.ledger.replay.lineage import lineage, volume_shares
+from cerna.ledger.replay.basis import methodology_named
+from cerna.ledger.replay.lineage import batch_lineage, volume_shares
 from cerna.ledger.replay.lookups import step_at, steps_at
-from cerna.ledger.replay.records import SETTINGS_KEY, Batch, Key, Party, Settings, Step
+from cerna.ledger.replay.records import Batch, Key, Party, Step
+from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import (
     FindingView,
@@ -101,8 +103,13 @@ class BatchView(BatchSummary):
     installations: list[InstallationView]
 
 
-def methodology_of(state: State) -> Methodology:
-    return load_methodology(state.need(Settings, SETTINGS_KEY).methodology)
+def batch_methodology(state: State, batch: Batch) -> Methodology:
+    """A lot's own figures are under the version that was current when it was last made, moved or changed."""
+    return methodology_named(state, step_at(state, batch.shaped_by).basis.methodology)
+
+
+def batch_modules(state: State, batch: Batch) -> Modules:
+    return modules_of(step_at(state, batch.shaped_by).timber, batch_methodology(state, batch))
 
 
 def _volume_m3(step: Step) -> Decimal:
@@ -131,10 +138,11 @@ def batch_summary(state: State, batch: Batch) -> BatchSummary:
 
 def history(state: State, batch: Batch) -> tuple[list[Step], dict[int, Decimal]]:
     """The batch's steps in replay order, voided ones included, and the shares of those that shaped it."""
-    shaping = [] if batch.voided else lineage(state, [batch.shaped_by])
+    shaping = [] if batch.voided else batch_lineage(state, batch)
     steps = {step.index: step for step in steps_at(state, batch.steps) if step.batch == batch.key}
     steps.update((step.index, step) for step in shaping)
-    return sorted(steps.values(), key=lambda step: step.position), volume_shares(shaping) if shaping else {}
+    in_order = sorted(steps.values(), key=lambda step: step.position)
+    return under(state, in_order, step_at(state, batch.shaped_by).basis), volume_shares(shaping) if shaping else {}
 
 
 def _corrections(state: State, step: Step, read_leaves: LeafReader) -> list[CorrectionView]:
@@ -196,7 +204,7 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
 
 
 def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView:
-    methodology, timber = methodology_of(state), step_at(state, batch.shaped_by).timber
+    methodology, timber = batch_methodology(state, batch), step_at(state, batch.shaped_by).timber
     modules, (steps, shares) = modules_of(timber, methodology), history(state, batch)
     state.prefetch(Batch, [step.batch for step in steps])
     is_packaging = "packaging" in timber.products  # no further event or paper would make it count

@@ -14,12 +14,12 @@ from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.verifications import CHECKLIST
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import counting_items
-from cerna.ledger.replay.lineage import lineage
+from cerna.ledger.replay.fingerprints import fingerprint
 from cerna.ledger.replay.monitoring import monitoring_of
-from cerna.ledger.replay.projects import counting_installations
+from cerna.ledger.replay.projects import counting_installations, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.verifications import examined_balance, fingerprint, next_kind, to_acknowledge
+from cerna.ledger.replay.verifications import examined_balance, next_kind, to_acknowledge
 from cerna.ledger.views.balances import BalanceView, balance_view
 from cerna.ledger.views.ecosoc import TITLES as ECOSOC_TITLES
 from cerna.ledger.views.ecosoc import ecosoc_view
@@ -157,7 +157,7 @@ def _about_project(state: State, project: Project) -> Iterator[ChecklistItem]:
 
 def _about_timber(state: State, project: Project, kind: str, balance: Balance) -> Iterator[ChecklistItem]:
     counting = counting_installations(state, project)
-    steps = lineage(state, [step.index for step in counting])
+    steps = project_lineage(state, project, counting)
     origins = [step for step in steps if not step.takes]
 
     def sourced(item: str, value: object, sources: list[Step], *files: str | None) -> ChecklistItem:

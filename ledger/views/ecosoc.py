@@ -2,7 +2,8 @@
 
 from typing_extensions import TypedDict
 
-from cerna.ledger.replay.ecosoc import THRESHOLDS, Criterion, assess, earns_label
+from cerna.ledger.replay.basis import methodology_for
+from cerna.ledger.replay.ecosoc import Criterion, assess, earns_label
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import rounded
@@ -44,7 +45,7 @@ def _criterion_view(criterion: Criterion) -> CriterionView:
         "met": criterion.met,
         "measures": [
             {"name": name, "value": values.get(name), "threshold": threshold}
-            for name, threshold in THRESHOLDS[criterion.code].items()
+            for name, threshold in criterion.thresholds.items()
         ],
         "evidence": criterion.evidence,
     }
@@ -52,5 +53,7 @@ def _criterion_view(criterion: Criterion) -> CriterionView:
 
 def ecosoc_view(state: State, project: Project) -> EcosocView:
     criteria = assess(state, project)
-    qualifies = earns_label([criterion.code for criterion in criteria if criterion.met])
+    qualifies = earns_label(
+        [criterion.code for criterion in criteria if criterion.met], methodology_for(state, project)
+    )
     return {"qualifies": qualifies, "criteria": [_criterion_view(criterion) for criterion in criteria]}

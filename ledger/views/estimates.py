@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from cerna.ledger.carbon.methodology import load_methodology
+from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.estimates import Bill, estimate_of, item_counts
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.state import State
@@ -35,7 +35,7 @@ def estimate_view(state: State, project: Project) -> EstimateView | None:
     bill = state.get(Bill, project.key)
     if bill is None:
         return None
-    total_m3, methodology = sum(item.volume_m3 for item in bill.items), load_methodology(project.methodology)
+    total_m3, methodology = sum(item.volume_m3 for item in bill.items), methodology_for(state, project)
     items: list[BillItemView] = [
         {
             "description": item.description,

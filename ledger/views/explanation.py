@@ -5,10 +5,11 @@ from typing_extensions import TypedDict
 from cerna.ledger.carbon.methodology import Methodology
 from cerna.ledger.carbon.timber import Timber, modules_of
 from cerna.ledger.carbon.working import Working
+from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import recalculate
 from cerna.ledger.replay.records import Batch, Step
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.batches import history, methodology_of
+from cerna.ledger.views.batches import history
 from cerna.ledger.views.figures import PerCubicMetre, per_cubic_metre, rounded
 
 
@@ -65,8 +66,8 @@ def _explained(state: State, step: Step, timber: Timber, working: Working) -> Ex
 
 
 def explain_steps(state: State, steps: list[Step]) -> list[ExplainedEvent]:
-    """`steps` must hold their own ancestors, in replay order."""
-    results = recalculate(steps, methodology_of(state), explain=True)
+    """`steps` must hold their own ancestors, in replay order and under one basis."""
+    results = recalculate(steps, methodology_named(state, steps[-1].basis.methodology), explain=True) if steps else {}
     return [_explained(state, step, *results[step.index]) for step in steps]
 
 

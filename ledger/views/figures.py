@@ -105,7 +105,7 @@ def finding_view(finding: Finding) -> FindingView:
         "code": finding.code,
         "field": finding.field,
         "serious": finding.serious,
-        "value": finding.value,
+        "value": finding.shown_value,
         "expected": finding.expected,
         "message": finding.message,
     }

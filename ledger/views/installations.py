@@ -3,7 +3,9 @@
 from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.counting import REASONS
+from cerna.ledger.replay.basis import basis_of
 from cerna.ledger.replay.records import Batch, Project, Step
+from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import Parts, PerCubicMetre, Reason, exact, parts_by_module, per_cubic_metre
 
@@ -17,6 +19,7 @@ class InstallationFigures(TypedDict):
 
 
 class InstallationView(InstallationFigures):
+    methodology: str
     entry: int
     batch: str
     project_code: str
@@ -45,10 +48,13 @@ def installation_figures(state: State, step: Step) -> InstallationFigures:
 
 
 def installation_view(state: State, step: Step) -> InstallationView:
+    """Under its project's version of the methodology, whichever the lot's own figures are under."""
+    project = state.need(Project, step.data["project"])
+    (step,), verified_at = under(state, [step], basis_of(state, project)), project.verified_at
     assert step.installed
-    verified_at = state.need(Project, step.installed.project).verified_at
     return {
         **installation_figures(state, step),
+        "methodology": step.basis.methodology,
         "entry": step.index,
         "batch": step.batch,
         "project_code": step.installed.project,

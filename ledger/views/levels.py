@@ -5,7 +5,8 @@ from decimal import Decimal
 from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.credits import credit_balance
-from cerna.ledger.carbon.methodology import ONE, ZERO, load_methodology
+from cerna.ledger.carbon.methodology import ONE, ZERO
+from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.projects import balance_of, counting_installations
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.state import State
@@ -40,7 +41,7 @@ def _to_trace_m3(volumes: dict[str, Decimal]) -> Decimal:
 
 
 def levels_view(state: State, project: Project) -> LevelsView:
-    methodology, balance = load_methodology(project.methodology), balance_of(state, project)
+    methodology, balance = methodology_for(state, project), balance_of(state, project)
     volumes = balance.volume_by_level_m3
     batches = {(step.installed.level, step.batch) for step in counting_installations(state, project) if step.installed}
     at_level_a = credit_balance(balance.stored_t, balance.emissions_t, {"A": ONE}, methodology)

@@ -21,6 +21,10 @@ class Page(TypedDict, Generic[V]):
 def page_of(
     state: State, record_type: type[R], view: Callable[[State, R], V], owner: str | None, after: str, limit: int
 ) -> Page[V]:
-    records = state.scan(record_type, owner, after, limit + 1)
+    return page_from(state, state.scan(record_type, owner, after, limit + 1), view, limit)
+
+
+def page_from(state: State, records: list[R], view: Callable[[State, R], V], limit: int) -> Page[V]:
+    """`records` holds one more than `limit` if another page follows."""
     following = records[limit - 1].key if len(records) > limit else None
     return {"items": [view(state, record) for record in records[:limit]], "next": following}

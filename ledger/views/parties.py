@@ -4,7 +4,7 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from cerna.ledger.replay.records import Batch, Key, Notice, Party
+from cerna.ledger.replay.records import EVERYONE, Batch, Key, Notice, Party
 from cerna.ledger.replay.state import State
 
 
@@ -25,7 +25,9 @@ class PartyView(TypedDict):
 
 
 class NoticeView(TypedDict):
-    correction: int
+    kind: str  # correction, rules or methodology
+    version: str | None  # the new revision or version
+    correction: int  # the entry that the notice is about
     entry: int
     author: str
     reason: str
@@ -49,9 +51,17 @@ def party_view(state: State, party: Party) -> PartyView:
 
 def notice_view(state: State, notice: Notice) -> NoticeView:
     return {
+        "kind": notice.kind,
+        "version": notice.version,
         "correction": notice.correction,
         "entry": notice.entry,
         "author": state.need(Party, notice.author).name,
         "reason": notice.reason,
         "lots": [batch.lot for batch in state.need_all(Batch, notice.batches)],
     }
+
+
+def notices_for(state: State, party: str, after: str = "", limit: int | None = None) -> list[Notice]:
+    """Its own and those to everyone, oldest first."""
+    found = [*state.scan(Notice, party, after, limit), *state.scan(Notice, EVERYONE, after, limit)]
+    return sorted(found, key=lambda notice: notice.key)[:limit]

@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.replay.basis import basis_of
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import Bill, estimate_of
 from cerna.ledger.replay.monitoring import monitoring_of
@@ -129,7 +130,7 @@ def project_summary(state: State, project: Project) -> ProjectSummary:
         **project_figures(project, balance),
         **issuance(project),
         "promoter": state.need(Party, project.promoter).name,
-        "methodology": project.methodology,
+        "methodology": basis_of(state, project).methodology,
         "level": balance.level,
         "uncertainty": rounded(balance.uncertainty),
         "verified_at": project.verified_at,

@@ -1,7 +1,7 @@
 """Every event behind a project's installations, each with its own working."""
 
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.lineage import lineage
+from cerna.ledger.replay.projects import project_lineage
 from cerna.ledger.replay.records import Batch, Project
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.batches import EventView, LeafReader, event_view
@@ -19,7 +19,7 @@ class WorkedEvent(EventView):
 
 def provenance_view(state: State, project: Project, read_leaves: LeafReader) -> list[WorkedEvent]:
     """In replay order, so an event comes after all that it took from."""
-    steps = lineage(state, project.installations)
+    steps = project_lineage(state, project)
     if len(steps) > MAX_EVENTS_SHOWN:
         message = f"More than {MAX_EVENTS_SHOWN:,} events are behind {project.name}."
         raise refusal("lineage_too_large", message, "Download its workbook or its evidence bundle.")

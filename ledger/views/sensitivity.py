@@ -4,10 +4,11 @@ from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.credits import Balance, project_balance
 from cerna.ledger.carbon.findings import READINGS
-from cerna.ledger.carbon.methodology import Methodology, load_methodology
+from cerna.ledger.carbon.methodology import Methodology
 from cerna.ledger.carbon.readings import OTHER_READINGS, under_other_reading
-from cerna.ledger.replay.lineage import lineage, recalculate
-from cerna.ledger.replay.projects import balance_of, counting_installations
+from cerna.ledger.replay.basis import methodology_for
+from cerna.ledger.replay.lineage import recalculate
+from cerna.ledger.replay.projects import balance_of, counting_installations, project_lineage
 from cerna.ledger.replay.records import Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import rounded
@@ -42,9 +43,9 @@ def _balance_under(methodology: Methodology, steps: list[Step], counting: list[S
 
 
 def sensitivity_view(state: State, project: Project) -> Sensitivity:
-    methodology, used = load_methodology(project.methodology), balance_of(state, project)
+    methodology, used = methodology_for(state, project), balance_of(state, project)
     counting = counting_installations(state, project)
-    steps = lineage(state, [step.index for step in counting])
+    steps = project_lineage(state, project, counting)
     readings: list[OtherReading] = []
     for reading, (section, other) in OTHER_READINGS.items():
         balance = _balance_under(under_other_reading(methodology, reading), steps, counting)

@@ -3,7 +3,7 @@
 import pytest
 
 from cerna.ledger.demo.stage import REGISTRY
-from cerna.ledger.replay.handlers import corrections
+from cerna.ledger.replay import amendments
 from cerna.ledger.replay.records import Notice
 from tests.carbon.declared_rows import bis, epd
 from tests.support.rows import calc, chain, harvest, installation, transport
@@ -47,7 +47,7 @@ def test_a_haulier_has_no_say_in_what_the_holder_made_of_its_leg(world):
 
 
 def test_late_files_cannot_use_up_an_events_corrections(world, monkeypatch):
-    monkeypatch.setattr(corrections, "MAX_AMENDMENTS_PER_EVENT", 2)
+    monkeypatch.setattr(amendments, "MAX_AMENDMENTS_PER_EVENT", 2)
     [entry] = world.add([harvest("P")])
     world.log("all", "evidence", "2025-07-01", entry=str(entry), evidence="one.txt + two.txt")
     with refused("too_many_events"):

@@ -11,13 +11,14 @@ from cerna.ledger.events.model import ROLES
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.engine import apply_statement
+from cerna.ledger.replay.fingerprints import fingerprint
 from cerna.ledger.replay.lineage import recalculate
 from cerna.ledger.replay.pool import pool_of
 from cerna.ledger.replay.projects import balance_of
 from cerna.ledger.replay.records import Batch, Project, Step
 from cerna.ledger.replay.registry import Block, book_of
 from cerna.ledger.replay.state import State, encode_record, record_decoder
-from cerna.ledger.replay.verifications import fingerprint, next_kind, to_acknowledge
+from cerna.ledger.replay.verifications import next_kind, to_acknowledge
 from cerna.ledger.views.projects import project_view
 from cerna.ledger.views.registry import registry_view
 from tests.carbon.declared_rows import bis, epd

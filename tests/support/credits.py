@@ -22,9 +22,9 @@ def bought(lot, volume_m3, project="ESCOLA", **cells):
 
 
 class Market(World):
-    def __init__(self, home):
+    def __init__(self, home, **options):
         self.today = "2025-09-22"
-        super().__init__(home, lambda: datetime.datetime.fromisoformat(f"{self.today}T12:00:00+00:00"))
+        super().__init__(home, lambda: datetime.datetime.fromisoformat(f"{self.today}T12:00:00+00:00"), **options)
 
     def do(self, author, event_type, project="ESCOLA", **cells):
         row = {"type": event_type, "date": self.today, "project": project, "note": f"At {self.size} entries"}

@@ -10,6 +10,7 @@ from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.records import Key
 from cerna.ledger.replay.verifications import Accredited
+from cerna.ledger.revisions import NEWEST_REVISION
 from cerna.ledger.views.batches import batch_view
 from cerna.ledger.views.checklist import checklist_view
 from cerna.ledger.views.projects import project_view
@@ -31,8 +32,8 @@ def refused(*codes):
 
 
 class World(Stage):
-    def __init__(self, home, clock=None):
-        super().__init__(home, home.create(REGISTRY, clock=clock))
+    def __init__(self, home, clock=None, revision=NEWEST_REVISION):
+        super().__init__(home, home.create(REGISTRY, clock=clock, revision=revision))
         parties = [
             {"type": "party", "date": "2025-01-15", "name": name, "roles": roles, "public_key": home.new_key().public}
             | ({"custody_certificate": "PEFC/14-99-00010"} if "mill" in roles else {})

@@ -49,7 +49,7 @@ export async function isIncluded(leaf, index, path, { size, root }) {
 
 /** A leaf's statement, or null unless its key signed it for this ledger. Its bytes are cut out, never rewritten. */
 export async function openStatement(leaf, origin) {
-  const [, signature, text] = leaf.match(/,"signature":"([^"]+)","statement":(\{.*\}),"v":1\}$/s) ?? [];
+  const [, signature, text] = leaf.match(/,"signature":"([^"]+)","statement":(\{.*\}),"v":\d+\}$/s) ?? [];
   if (!text) return null;
   const statement = JSON.parse(text);
   const signed = await signs(fromBase64(statement.key), fromBase64(signature), `cerna-statement-v1\n${text}`);

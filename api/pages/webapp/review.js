@@ -1,11 +1,12 @@
 // Checks the server's drafts against the rows that it was sent, since a key must not sign whatever it is handed.
-// It is drafting/review.py for the browser, and also checks the names that the phone knows.
+// It is drafting/review.py for the browser, and also checks the names that the phone knows. Both are held to
+// tests/drafting/review_vectors.json.
 import { refusal } from "./api.js";
 import { canonical, readCode } from "./signing.js";
 import { types } from "./stock.js";
 
 // What only the ledger can know: codes, what is left, and the figures that a verification saw.
-const FILLED_IN = ["batch", "input_m3", "statement", "name", "party", "log_size", "net_t", "credits", "digests"];
+const FILLED_IN = ["batch", "input_m3", "statement", "name", "party", "log_size", "net_t", "credits", "kind", "digests"];
 const YES_NO = { true: true, yes: true, 1: true, false: false, no: false, 0: false };
 
 const folded = (name) => name.normalize("NFC").toLowerCase();
@@ -29,6 +30,7 @@ function fromText(name, spec, text) {
   if (spec.control === "quantity") return decimal(text);
   if (spec.control === "whole") return Number(text);
   if (spec.control === "flag") return YES_NO[text.toLowerCase()];
+  if (name === "crate_format") return choice(text.replace(/^(une[ _-]?)?(?=490)/i, "une"));
   if (spec.control === "choice") return choice(text);
   return name === "gtin" ? text.padStart(14, "0") : text;
 }
@@ -66,7 +68,7 @@ function saysTheSame(type, cells, data, company) {
 
 function isFaithful({ party, type, date, data }, cells, options, company) {
   const [rowType, { event }] = [choice(cells.type), data];
-  if (party !== company.me.code || !types[type]) return false;
+  if (party !== company.me.code || !types[type] || (event && !types[event.type])) return false;
   if (type === "project" && rowType === "installation")
     return Object.keys(data).every((name) => ["project", "name", "installers"].includes(name));
   if (type === "correction" && rowType === "correction") {
@@ -87,13 +89,14 @@ function isFaithful({ party, type, date, data }, cells, options, company) {
   return type === rowType && date === cells.date && saysTheSame(type, cells, data, company);
 }
 
+// Each row answers for one draft. The project that an installation opens comes before it, and uses no row up.
 export function reviewPlan(plan, rows, options, company) {
-  const cellsAt = new Map(rows.map((row) => [row.number, row.cells]));
-  const seen = new Set();
+  const byNumber = new Map(rows.map((row) => [row.number, []])); // a harvest of several species has one number
+  for (const row of rows) byNumber.get(row.number).push(row.cells);
   for (const draft of plan.drafts) {
-    const [cells, once] = [cellsAt.get(draft.row), `${draft.row} ${draft.type === "project" ? draft.id : ""}`];
-    if (!cells || seen.has(once) || !isFaithful(draft, cells, options, company))
-      throw refusal("unfaithful_draft", { row: draft.row });
-    seen.add(once);
+    const unanswered = byNumber.get(draft.row) ?? [];
+    const place = unanswered.findIndex((cells) => isFaithful(draft, cells, options, company));
+    if (place < 0) throw refusal("unfaithful_draft", { row: draft.row });
+    if (draft.type !== "project" || choice(unanswered[place].type) === "project") unanswered.splice(place, 1);
   }
 }

@@ -112,8 +112,9 @@ export function nextEvents(lot, { me, may, lots }) {
   const legs = isRoundwood(lot) ? ["transport"] : ["delivery", "transport"];
   if (lot.holder_code !== me.code) return legs;
   const work = lot.declared ? [] : isRoundwood(lot) ? ["processing"] : lot.last_type === "drying" ? [] : ["drying"];
-  const rework = lot.declared || isRoundwood(lot) ? [] : ["processing", "crate_run"];
+  const stock = lot.declared ? "declared" : isRoundwood(lot) ? "roundwood" : "product";
+  const others = Object.keys(types).filter((type) => types[type].offered_for.includes(stock));
   const install = isRoundwood(lot) ? [] : ["installation"];
   const main = lot.last_type === "delivery" ? [...install, ...work, ...legs] : [...work, ...legs, ...install];
-  return [...(lot.arriving ? ["receipt"] : []), ...main, ...rework, "regroup", "disposal"].filter(may);
+  return [...(lot.arriving ? ["receipt"] : []), ...main, ...others].filter(may);
 }

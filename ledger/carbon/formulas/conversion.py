@@ -74,7 +74,7 @@ def _refuse_impossible(working: Working, event: Conversion, timber: Timber, inpu
     if makes_glued and event.adhesive_kg is None:
         problems.append(missing("adhesive_kg", f"The step that makes {event.product} must state its adhesive."))
     if problems:
-        raise RefusedError(problems)
+        working.refuse(RefusedError(problems))
     if event.adhesive_kg or makes_glued:
         working.check_range("adhesive", "adhesive_kg", (event.adhesive_kg or ZERO) / event.volume_m3)
 
@@ -171,7 +171,7 @@ def _weigh(working: Working, event: Conversion, timber: Timber) -> Timber:
             f"{dry_wood * event.volume_m3:,.0f} kg of dry wood is more than {MOST_DRY_WOOD_PER_FELLED} times "
             f"the {felled * event.volume_m3:,.0f} kg that was felled for it."
         )
-        raise refusal("dry_wood_gain", message, remedy, "density_kg_m3")
+        working.refuse(refusal("dry_wood_gain", message, remedy, "density_kg_m3"))
     _check_dry_density(working, timber, dry_wood)
     return replace(timber, dry_wood_kg_m3=dry_wood, traits=timber.traits | {MEASURED_DRY_WOOD})
 

@@ -58,7 +58,7 @@ def _of_traced(working: Working, event: Installation, timber: Timber) -> Modules
     methodology, taken_m3 = working.methodology, event.consumed_m3()
     loss = event.lost_m3 / taken_m3
     if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
-        working.note_default("density_kg_m3", f"{brief(timber.dry_wood_kg_m3)} kg/m³", "species_density")
+        working.note_default("density_kg_m3", brief(timber.dry_wood_kg_m3), "species_density", unit="kg/m³")
 
     def with_loss(figure: str, value: Decimal) -> Decimal:
         return working.show(figure, value * taken_m3 / event.volume_m3, "III.4.3", "{} / (1 − {} lost)", value, loss)

@@ -67,7 +67,7 @@ def _haul_roundwood(working: Working, event: Leg, timber: Timber, volume_m3: Dec
     working.note_unused("loading", "loading_factor")
     if event.mass_t is None:
         load = working.factor("roundwood_load")
-        working.note_default("mass_t", f"{load} t/m³")
+        working.note_default("mass_t", str(load), unit="t/m³")
     else:
         load = event.mass_t / volume_m3
         working.check_range("roundwood_load", "mass_t", load)
@@ -99,15 +99,15 @@ def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal) 
         high += share * species.green_moisture_pct[1]
     moisture_pct = 100 * (load_t_m3 * 1000 / basic_kg_m3 - 1)
     if not low <= moisture_pct <= high:
-        value, expected = f"{moisture_pct:.1f} %", f"{brief(low)}–{brief(high)} % (III.2.2)"
-        working.findings.append(Finding("green_moisture", "mass_t", moisture_pct < low, value, expected))
+        value, expected = f"{moisture_pct:.1f}", f"{brief(low)}–{brief(high)} % (III.2.2)"
+        working.findings.append(Finding("green_moisture", "mass_t", moisture_pct < low, value, expected, "%"))
 
 
 def _freight(working: Working, event: Leg, timber: Timber, volume_m3: Decimal, figure: str) -> Decimal:
     if event.mass_t is None:
         load = timber.density_kg_m3 / 1000
         basis = "measured_density" if MEASURED_DENSITY in timber.traits else "default_density"
-        working.note_default("mass_t", f"{brief(load)} t/m³", "declared_density" if timber.declared else basis)
+        working.note_default("mass_t", brief(load), "declared_density" if timber.declared else basis, unit="t/m³")
     else:
         load = event.mass_t / volume_m3
         working.check_range("product_load", "mass_t", load)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from msgspec import Struct
 
 from cerna.ledger.events.kinds import BadValueError, Choice, Day, Kind, Pattern, ProjectCode, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.problems import Problem
 
@@ -39,6 +40,7 @@ class Correction(AboutEntry, frozen=True, kw_only=True):
     """Replaces or voids a timber event, or inserts one before it. Everything stays visible."""
 
     TYPE = "correction"
+    LOOK = Look(title=("Corrección", "Corrección", "Correction"), menu="Mending and evidence", filled_in=("action",))
 
     action: Annotated[str, Choice("What to do; insert goes before the entry", ("replace", "void", "insert"))]
     reason: Annotated[str, Text("Why the record was wrong")]
@@ -53,6 +55,12 @@ class LateEvidence(AboutEntry, frozen=True, kw_only=True):
     """Adds evidence files to a timber event, to answer a serious finding."""
 
     TYPE = "evidence"
+    LOOK = Look(
+        title=("Evidencia", "Evidencia", "Evidence"),
+        menu="Mending and evidence",
+        required_when={"evidence": ""},
+        action=("Achegar probas", "Aportar pruebas", "Add evidence"),
+    )
 
     project: Annotated[str | None, ProjectCode("Your project, if you answer as the promoter who used the timber")] = (
         None

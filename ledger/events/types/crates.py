@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from cerna.ledger.events.kinds import Choice, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.timber import Handling
 from cerna.ledger.problems import Problem
@@ -27,6 +28,24 @@ class CrateRun(Handling, frozen=True, kw_only=True):
 
     TYPE = "crate_run"
     AUTHORS = ("mill",)
+    LOOK = Look(
+        title=("Caixas", "Cajas", "Crates"),
+        menu="Timber",
+        required_when={"from": ""},
+        action=("Facer caixas", "Hacer cajas", "Make crates"),
+        first=("from", "lot", "crates", "crate_format"),
+        needed=("lot",),
+        remembered=("crate_format",),
+        offered_for=("product",),
+        business_step="assembling",
+        counted_in="crates",
+        summary=(
+            "{crates} caixas feitas con esta madeira. A embalaxe nunca xera créditos de carbono.",
+            "{crates} cajas hechas con esta madera. El embalaje nunca genera créditos de carbono.",
+            "{crates} crates made from this timber. Packaging never earns carbon credits.",
+        ),
+        stop=("Caixas", "Cajas", "Crates"),
+    )
 
     crates: Annotated[int, Whole("How many crates were made", least=1, most=100_000_000)]
     crate_format: Annotated[str | None, CrateFormat("Their UNE format")] = None

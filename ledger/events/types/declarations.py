@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from stdnum.es import nif
 
 from cerna.ledger.events.kinds import DECIMAL_PATTERN, BadValueError, Choice, Day, Flag, Quantity, Text, shown
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.timber import PRODUCTS, Origin
 from cerna.ledger.problems import Problem
@@ -92,6 +93,16 @@ class Declaration(Origin, frozen=True, kw_only=True):
 
     TYPE = "declaration"
     AUTHORS = ("mill", "installer", "promoter", "buyer")
+    LOOK = Look(
+        title=("Declaración", "Declaración", "Declaration"),
+        menu="Timber",
+        required_when={"document": " without --epd"},
+        action=("Compra con DAP ou BIS", "Compra con DAP o BIS", "Bought with an EPD or BIS"),
+        first=("document", "lot", "volume_m3", "supplier", "supplier_tax_id", "supplier_lot", "product", "evidence"),
+        needed=("evidence",),
+        icon="paper",
+        stop=("Provedor", "Proveedor", "Supplier"),
+    )
 
     document: Annotated[str, Choice("Batch Impact Statement (level B), product EPD (C) or sector EPD (D)", [*LEVELS])]
     supplier: Annotated[str, Text("The supplier's trading name", longest=120)]

@@ -4,7 +4,8 @@ import re
 from typing import Annotated, Any
 
 from cerna.ledger.events.identifiers import Municipality, Nif
-from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, PublicKey, Text
+from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, PublicKey, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import ROLES, Event
 from cerna.ledger.events.types.timber import HOLDER_ROLES
 
@@ -19,11 +20,13 @@ class Opening(Event, frozen=True, kw_only=True):
     """The first entry. The key that signs it becomes the registry's."""
 
     TYPE = "opening"
+    LOOK = Look(title=("Apertura", "Apertura", "Opening"), menu=None)
 
     party: Annotated[str, Code("The registry's code")]
     name: Annotated[str, Text("The registry's name", longest=120)]
     ledger_key: Annotated[str, Text("The C2SP verifier key that signs checkpoints", longest=300)]
     methodology: Annotated[str, Text("The factor set", longest=40)]
+    revision: Annotated[int | None, Whole("The revision of the rules, unless it is the first", least=2)] = None
 
 
 class PartyDetails(Event, frozen=True, kw_only=True):
@@ -31,6 +34,12 @@ class PartyDetails(Event, frozen=True, kw_only=True):
 
     TYPE = "party"
     AUTHORS = ("registry",)
+    LOOK = Look(
+        title=("Empresa", "Empresa", "Party"),
+        menu="Parties and keys",
+        filled_in=("party",),
+        required_when={"name": " for a new party", "roles": " for a new party", "public_key": " for a new party"},
+    )
 
     party: Annotated[str, PartyCode("The party; leave it out to register a new one")]
     name: Annotated[str | None, Text("Trading name, which is public", longest=120)] = None
@@ -45,6 +54,7 @@ class KeyGrant(Event, frozen=True, kw_only=True):
     """Adds a key to a party. The party or the registry may do so."""
 
     TYPE = "key"
+    LOOK = Look(title=("Chave", "Clave", "Key"), menu="Parties and keys")
 
     party: Annotated[str, PartyCode("Whose key it is")]
     public_key: Annotated[str, PublicKey("The new key")]
@@ -58,6 +68,9 @@ class KeyRevocation(Event, frozen=True, kw_only=True):
     """Stops a key from signing. What it signed before stays valid."""
 
     TYPE = "revocation"
+    LOOK = Look(
+        title=("Revogación dunha chave", "Revocación de una clave", "Revocation of a key"), menu="Parties and keys"
+    )
 
     public_key: Annotated[str, PublicKey("The key")]
 
@@ -67,6 +80,7 @@ class MandateGrant(Event, frozen=True, kw_only=True):
 
     TYPE = "mandate"
     AUTHORS = HOLDER_ROLES
+    LOOK = Look(title=("Mandato", "Mandato", "Mandate"), menu="Parties and keys")
 
     haulier: Annotated[str, PartyCode("The haulier")]
     withdrawn: Annotated[bool, Flag("Ends the mandate")] = False

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from cerna.ledger.events.identifiers import Municipality
 from cerna.ledger.events.kinds import Choice, Day, Digest, Many, PartyCode, Pattern, ProjectCode, Quantity, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.events.types.timber import ELEMENTS, PRODUCTS, volume
 from cerna.ledger.problems import Problem
@@ -54,6 +55,7 @@ class ProjectDetails(Event, frozen=True, kw_only=True):
 
     TYPE = "project"
     AUTHORS = ("promoter",)
+    LOOK = Look(title=("Proxecto", "Proyecto", "Project"), menu="Projects")
 
     project: Annotated[str, ProjectCode("The project; a new name opens one")]
     name: Annotated[str | None, Text("Its short name", longest=120)] = None
@@ -113,6 +115,7 @@ class Estimate(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "estimate"
     AUTHORS = ("promoter",)
+    LOOK = Look(title=("Estimación", "Estimación", "Estimate"), menu="Projects")
 
     items: Annotated[
         tuple[BillItem, ...],
@@ -138,6 +141,7 @@ class CoBenefits(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "co_benefits"
     AUTHORS = ("promoter",)
+    LOOK = Look(title=("Cobeneficios", "Cobeneficios", "Co-benefits"), menu="Projects")
 
     timber_gwp_t: Annotated[Decimal | None, Quantity("A1: GWP of the timber solution, A1–A5", "t")] = None
     baseline_gwp_t: Annotated[Decimal | None, Quantity("A1: GWP in concrete or steel", "t", positive=True)] = None
@@ -165,6 +169,7 @@ class Registration(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "registration"
     AUTHORS = ("registry",)
+    LOOK = Look(title=("Inscrición", "Inscripción", "Registration"), menu="Projects")
 
     platform_code: Annotated[str | None, Text("Its code on the Xunta's credit platform", longest=60)] = None
 
@@ -174,6 +179,9 @@ class PublicReport(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "public_report"
     AUTHORS = ("promoter", "registry")
+    LOOK = Look(
+        title=("Informe público", "Informe público", "Public report"), menu="Projects", required_when={"published": ""}
+    )
 
     def problems(self) -> Iterator[Problem]:
         if not self.published:
@@ -185,5 +193,6 @@ class Withdrawal(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "withdrawal"
     AUTHORS = ("promoter", "registry")
+    LOOK = Look(title=("Baixa do proxecto", "Baja del proyecto", "Withdrawal"), menu="Projects")
 
     reason: Annotated[str, Text("Why")]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from cerna.ledger.events.kinds import BatchCode, Choice, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, missing
 from cerna.ledger.problems import Problem
 
@@ -23,6 +24,7 @@ class QualityReview(Event, frozen=True, kw_only=True):
 
     TYPE = "quality_review"
     AUTHORS = ("verifier",)
+    LOOK = Look(title=("Revisión de calidade", "Revisión de calidad", "Quality review"), menu="Mending and evidence")
 
     lot: Annotated[str, BatchCode("The lot")]
     process: Annotated[str, Choice("The process", PROCESSES)]

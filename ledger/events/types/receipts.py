@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from cerna.ledger.events.kinds import Quantity
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.types.corrections import AboutEntry
 from cerna.ledger.events.types.timber import HOLDER_ROLES
 
@@ -13,5 +14,10 @@ class LoadReceipt(AboutEntry, frozen=True, kw_only=True):
 
     TYPE = "receipt"
     AUTHORS = HOLDER_ROLES
+    LOOK = Look(
+        title=("Recepción", "Recepción", "Receipt"),
+        menu="Timber",
+        action=("Confirmar a recepción", "Confirmar la recepción", "Confirm receipt"),
+    )
 
     mass_t: Annotated[Decimal | None, Quantity("Net weight on your own weighbridge", "t", positive=True)] = None

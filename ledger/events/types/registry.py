@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from cerna.ledger.events.kinds import Choice, PartyCode, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.types.projects import AboutProject
 
 SUB_ACCOUNTS = ("standard", "ecosoc")
@@ -22,6 +23,7 @@ class Transfer(Spending, frozen=True, kw_only=True):
     """Passes credits to another party."""
 
     TYPE = "transfer"
+    LOOK = Look(title=("Transferencia", "Transferencia", "Transfer"), menu="Credits")
 
     to: Annotated[str, PartyCode("The promoter or buyer who receives them")]
 
@@ -30,6 +32,7 @@ class Retirement(Spending, frozen=True, kw_only=True):
     """Uses credits, for good, on behalf of a named beneficiary."""
 
     TYPE = "retirement"
+    LOOK = Look(title=("Retirada", "Retirada", "Retirement"), menu="Credits")
 
     beneficiary: Annotated[str, Text("On whose behalf; public", longest=120)]
     purpose: Annotated[str | None, Text("What they offset; public")] = None
@@ -39,6 +42,7 @@ class Cancellation(Spending, frozen=True, kw_only=True):
     """Destroys credits, with no claim made on them."""
 
     TYPE = "cancellation"
+    LOOK = Look(title=("Cancelación", "Cancelación", "Cancellation"), menu="Credits")
 
     reason: Annotated[str, Text("Why")]
 
@@ -47,6 +51,7 @@ class Repayment(Spending, frozen=True, kw_only=True):
     """Pays the author's debt from a reversal, by cancelling credits of any project."""
 
     TYPE = "repayment"
+    LOOK = Look(title=("Pagamento da débeda", "Pago de la deuda", "Repayment"), menu="Credits")
 
 
 class Lapse(AboutProject, frozen=True, kw_only=True):
@@ -54,3 +59,4 @@ class Lapse(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "lapse"
     AUTHORS = ("registry",)
+    LOOK = Look(title=("Caducidade", "Caducidad", "Lapse"), menu="Credits")

@@ -24,6 +24,7 @@ from cerna.ledger.events.kinds import (
     Whole,
     shown,
 )
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.problems import Problem
 
@@ -131,6 +132,30 @@ class Harvest(Origin, frozen=True, kw_only=True):
 
     TYPE = "harvest"
     AUTHORS = ("forester",)
+    LOOK = Look(
+        title=("Corta", "Corta", "Harvest"),
+        menu="Timber",
+        required_when={
+            "volume_m3": " unless machine files give it",
+            "species": " unless machine files give it",
+            "fuel_l": " unless machine files give it",
+        },
+        action=("Nova corta", "Nueva corta", "New harvest"),
+        first=(
+            "lot",
+            "species",
+            "volume_m3",
+            "fuel_l",
+            "lubricant_kg",
+            "felling_licence",
+            "due_diligence",
+            "place",
+            "plots",
+        ),
+        remembered=("species", "certificate"),
+        icon="tree",
+        stop=("Monte", "Monte", "Forest"),
+    )
 
     species: Annotated[str, Text("Botanical name, such as Pinus pinaster", longest=80)]
     fuel_l: Annotated[Decimal, Quantity("Diesel used", "L")]
@@ -150,6 +175,17 @@ class Regroup(Handling, frozen=True, kw_only=True):
     """Batches were split or merged, and nothing else happened to them."""
 
     TYPE = "regroup"
+    LOOK = Look(
+        title=("Reagrupación", "Reagrupación", "Regroup"),
+        menu="Timber",
+        required_when={"from": ""},
+        action=("Dividir ou xuntar", "Dividir o juntar", "Split or merge"),
+        first=("from", "lot"),
+        needed=("lot",),
+        offered_for=("roundwood", "product", "declared"),
+        business_step="repackaging",
+        icon="merge",
+    )
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
@@ -172,12 +208,28 @@ class Transport(Leg, frozen=True, kw_only=True):
     """One leg from the forest, or between plants."""
 
     TYPE = "transport"
+    LOOK = Look(
+        title=("Transporte", "Transporte", "Transport"),
+        menu="Timber",
+        action=("Cargar un camión", "Cargar un camión", "Load a lorry"),
+        first=("from", "mass_t", "ref", "to", "distance_km", "evidence"),
+        remembered=("to", "plate", "driver", "mode", "fuel_type", "fuel_certificate"),
+        icon="lorry",
+    )
 
 
 class Delivery(Leg, frozen=True, kw_only=True):
     """One leg towards the building site."""
 
     TYPE = "delivery"
+    LOOK = Look(
+        title=("Entrega", "Entrega", "Delivery"),
+        menu="Timber",
+        action=("Enviar á obra", "Enviar a obra", "Deliver to site"),
+        first=("from", "mass_t", "ref", "to", "distance_km", "evidence"),
+        remembered=("to", "plate", "driver", "mode", "fuel_type", "fuel_certificate", "loading"),
+        icon="lorry",
+    )
 
 
 class Conversion(WholeBatch, frozen=True, kw_only=True):
@@ -224,6 +276,15 @@ class Processing(Conversion, frozen=True, kw_only=True):
     """Sawing, planing, gluing or pressing."""
 
     TYPE = "processing"
+    LOOK = Look(
+        title=("Transformación", "Transformación", "Processing"),
+        menu="Timber",
+        action=("Serrar ou transformar", "Aserrar o transformar", "Saw or process"),
+        first=("from", "product", "volume_m3", "electricity_kwh", "lot"),
+        offered_for=("product",),
+        icon="mill",
+        stop=("Fábrica", "Fábrica", "Mill"),
+    )
 
 
 class Drying(Conversion, frozen=True, kw_only=True):
@@ -231,6 +292,16 @@ class Drying(Conversion, frozen=True, kw_only=True):
 
     TYPE = "drying"
     NEEDS_HEAT = True
+    LOOK = Look(
+        title=("Secado", "Secado", "Drying"),
+        menu="Timber",
+        required_when={"heat_kwh": " without --heat-mj"},
+        action=("Secar", "Secar", "Dry"),
+        first=("from", "volume_m3", "heat_kwh", "heat_source", "electricity_kwh", "density_kg_m3", "moisture_pct"),
+        remembered=("heat_source",),
+        icon="heat",
+        stop=("Fábrica", "Fábrica", "Mill"),
+    )
 
 
 class Installation(Handling, frozen=True, kw_only=True):
@@ -238,6 +309,15 @@ class Installation(Handling, frozen=True, kw_only=True):
 
     TYPE = "installation"
     AUTHORS = ("installer",)
+    LOOK = Look(
+        title=("Instalación", "Instalación", "Installation"),
+        menu="Timber",
+        action=("Instalar", "Instalar", "Install"),
+        first=("project", "element", "volume_m3", "lost_m3", "fuel_l", "electricity_kwh", "waste_kg"),
+        remembered=("project", "service_life_years", "waste_route"),
+        icon="house",
+        stop=("Obra", "Obra", "Building"),
+    )
 
     volume_m3: Annotated[Decimal, volume("Volume installed")]
     lost_m3: Annotated[Decimal, volume("Offcuts and other site losses", positive=False)]
@@ -258,6 +338,13 @@ class Disposal(Handling, frozen=True, kw_only=True):
     """A volume left stock for good."""
 
     TYPE = "disposal"
+    LOOK = Look(
+        title=("Baixa", "Baja", "Disposal"),
+        menu="Timber",
+        action=("Dar de baixa", "Dar de baja", "Write off"),
+        first=("volume_m3", "reason"),
+        offered_for=("roundwood", "product", "declared"),
+    )
 
     volume_m3: Annotated[Decimal, volume("Volume that left")]
     reason: Annotated[str, Text("Why: sold outside the ledger, burnt, spoiled, a stock count…")]

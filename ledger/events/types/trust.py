@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from cerna.ledger.events.kinds import Many, Pattern, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event
 
 MAX_DIGESTS_PER_ERASURE = 1_000
@@ -13,6 +14,10 @@ class KeyHandover(Event, frozen=True, kw_only=True):
 
     TYPE = "ledger_key"
     AUTHORS = ("registry",)
+    LOOK = Look(
+        title=("Cambio da chave do libro", "Cambio de la clave del libro", "Change of the ledger's key"),
+        menu="Parties and keys",
+    )
 
     ledger_key: Annotated[str, Text("The new C2SP verifier key", longest=300)]
     after: Annotated[int, Whole("The last entry that the old key vouches for")]
@@ -24,6 +29,11 @@ class Erasure(Event, frozen=True, kw_only=True):
     """Erases private details or files, on record. Their author or the registry may do so."""
 
     TYPE = "erasure"
+    LOOK = Look(
+        title=("Borrado", "Borrado", "Erasure"),
+        menu="Mending and evidence",
+        required_when={"digests": " without --entry"},
+    )
 
     entry: Annotated[int | None, Whole("A timber event whose private details go, unless digests are given")] = None
     digests: Annotated[

@@ -7,6 +7,7 @@ from typing import Annotated
 from msgspec import Struct
 
 from cerna.ledger.events.kinds import Choice, Day, Flag, Many, PartyCode, Pattern, Quantity, Text, Whole
+from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.events.types.projects import AboutProject
 from cerna.ledger.events.types.timber import volume
@@ -33,6 +34,15 @@ class Accreditation(Event, frozen=True, kw_only=True):
 
     TYPE = "accreditation"
     AUTHORS = ("registry",)
+    LOOK = Look(
+        title=("Acreditación", "Acreditación", "Accreditation"),
+        menu="Parties and keys",
+        required_when={
+            "body": " unless --withdrawn",
+            "number": " unless --withdrawn",
+            "valid_until": " unless --withdrawn",
+        },
+    )
 
     verifier: Annotated[str, PartyCode("The verifier")]
     body: Annotated[str | None, Text("Who accredited it, such as ENAC", longest=120)] = None
@@ -55,6 +65,11 @@ class Verification(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "verification"
     AUTHORS = ("verifier",)
+    LOOK = Look(
+        title=("Verificación", "Verificación", "Verification"),
+        menu="Projects",
+        filled_in=("credits", "kind", "log_size", "net_t"),
+    )
 
     kind: Annotated[str, Choice("Its kind; by default, the one that is next", KINDS)]
     result: Annotated[str, Choice("The result", ("conforming", "conditional", "non_conforming"))]
@@ -100,6 +115,11 @@ class CorrectivePlan(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "corrective_plan"
     AUTHORS = ("promoter",)
+    LOOK = Look(
+        title=("Plan de accións correctivas", "Plan de acciones correctivas", "Corrective plan"),
+        menu="Projects",
+        required_when={"evidence": ""},
+    )
 
     def problems(self) -> Iterator[Problem]:
         if not self.evidence:
@@ -116,6 +136,7 @@ class Reversal(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "reversal"
     AUTHORS = ("promoter", "verifier", "registry")
+    LOOK = Look(title=("Reversión", "Reversión", "Reversal"), menu="Projects")
 
     losses: Annotated[
         tuple[Loss, ...], Many("What was lost: 41:2.5 is 2.5 m³ of entry 41", Nested("Loss", Loss), most=1_000)

@@ -12,6 +12,7 @@ from cerna.ledger.replay.lookups import mandate_key, named_party
 from cerna.ledger.replay.names import add_name, codes_named, drop_name
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Mandate, Party, Settings
 from cerna.ledger.replay.state import Record, State
+from cerna.ledger.revisions import FIRST_REVISION, require_known
 
 _NOT_DETAILS = ("party", "name", "roles", "public_key", "ref", "note")
 
@@ -35,19 +36,22 @@ def _extend_trail(act: Act, key: str) -> None:
 
 def open_ledger(state: State, statement: Statement, event: Opening) -> None:
     load_methodology(event.methodology)
-    state.put(Settings(SETTINGS_KEY, statement.origin, event.ledger_key, event.methodology))
+    revision = event.revision or FIRST_REVISION
+    require_known(revision)
+    state.put(Settings(SETTINGS_KEY, statement.origin, event.ledger_key, (event.methodology,), revision))
     state.put(Party(event.party, event.name, ("registry",), {}))
     state.put(Key(statement.key, event.party, event.party, 0))
     add_name(state, "party", event.name, event.party)
 
 
-@handles(Opening)
+@handles(Opening, stands_alone=True)
 def opening(act: Act, _event: Opening) -> None:
     if act.index:
         raise refusal("already_opened", "This ledger is already open.", "Use `cerna init` in another home.", "type")
+    act.entry_version = act.basis.revision
 
 
-@handles(PartyDetails)
+@handles(PartyDetails, stands_alone=True)
 def party_details(act: Act, event: PartyDetails) -> None:
     party = act.state.get(Party, event.party)
     if party is None:
@@ -81,7 +85,7 @@ def _require_own_or_registry(act: Act, party: str, field: str) -> None:
         raise refusal("wrong_role", "Only a party or the registry manages its keys.", "Sign as one of them.", field)
 
 
-@handles(KeyGrant)
+@handles(KeyGrant, stands_alone=True)
 def key_grant(act: Act, event: KeyGrant) -> None:
     named_party(act.state, event.party, "party")
     _require_own_or_registry(act, event.party, "party")
@@ -92,7 +96,7 @@ def key_grant(act: Act, event: KeyGrant) -> None:
     _add_key(act, Key(event.public_key, event.party, added_by, act.index, event.label, event.invitation_until))
 
 
-@handles(KeyRevocation)
+@handles(KeyRevocation, stands_alone=True)
 def key_revocation(act: Act, event: KeyRevocation) -> None:
     key = act.state.get(Key, event.public_key)
     if key is None or key.revoked_at is not None:
@@ -104,7 +108,7 @@ def key_revocation(act: Act, event: KeyRevocation) -> None:
     act.state.put(replace(key, revoked_at=act.index))
 
 
-@handles(MandateGrant)
+@handles(MandateGrant, stands_alone=True)
 def mandate_grant(act: Act, event: MandateGrant) -> None:
     haulier = named_party(act.state, event.haulier, "haulier")
     if "haulier" not in haulier.roles and not event.withdrawn:

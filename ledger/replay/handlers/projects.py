@@ -30,14 +30,14 @@ MAX_REPORT_VERSIONS = 500
 _NOT_DETAILS = ("project", "name", "ref", "note")
 
 
-@handles(ProjectDetails)
+@handles(ProjectDetails, stands_alone=True)
 def project_details(act: Act, event: ProjectDetails) -> None:
     project = act.state.get(Project, event.project)
     if project is None:
         require_unused_code(act, event.project, "project")
         if event.name is None:
             raise RefusedError([missing("name")])
-        project = Project(event.project, "", act.author.key, act.methodology.version, {}, (act.index,), act.index)
+        project = Project(event.project, "", act.author.key, {}, (act.index,), act.index)
         act.chains[project.key] = None
     else:
         project = live_project(act.state, project.key)

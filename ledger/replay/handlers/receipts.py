@@ -5,9 +5,9 @@ from msgspec.structs import replace
 from cerna.ledger.events.types.receipts import LoadReceipt
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles
-from cerna.ledger.replay.handlers.corrections import target_of
+from cerna.ledger.replay.amendments import target_of
 from cerna.ledger.replay.records import Arrival, Batch
-from cerna.ledger.replay.steps import weighing_findings
+from cerna.ledger.replay.rework import weighing_findings
 from cerna.ledger.replay.stock import linked
 
 

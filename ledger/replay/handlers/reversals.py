@@ -6,7 +6,7 @@ from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.registry import Lapse
 from cerna.ledger.events.types.verifications import Loss, Reversal
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.act import Act, handles
+from cerna.ledger.replay.act import Act, handles, shapes_figures
 from cerna.ledger.replay.issuance import figures_changed, open_settlement, settle, vouched_for
 from cerna.ledger.replay.lookups import named_project, named_step
 from cerna.ledger.replay.monitoring import has_ended, monitoring_of
@@ -27,7 +27,8 @@ def reversal(act: Act, event: Reversal) -> None:
         message = f"The carbon of {project.name} has counted as released since {monitoring.ends_on} (§2.7)."
         raise refusal("monitoring_ended", message, "Nothing needs reporting.", "date")
     for loss in event.losses:
-        _lose(act, project, loss)
+        _require_standing(act, project, loss)
+        _lose(act, loss)
     if any(index_key(loss.entry) in vouched_for(state, project) for loss in event.losses):
         open_settlement(act, project)
     figures_changed(act, linked_project(act, project), by_accident=not event.intentional)
@@ -37,7 +38,7 @@ def reversal(act: Act, event: Reversal) -> None:
     state.put(Incident(index_key(act.index), *facts, losses, owed))
 
 
-def _lose(act: Act, project: Project, loss: Loss) -> None:
+def _require_standing(act: Act, project: Project, loss: Loss) -> None:
     step = named_step(act.state, loss.entry, "losses")
     if step.installed is None or step.installed.project != project.key:
         message = f"Entry {loss.entry} is not an installation in {project.name}."
@@ -48,7 +49,17 @@ def _lose(act: Act, project: Project, loss: Loss) -> None:
     if loss.volume_m3 > standing_m3:
         message = f"Only {plain(standing_m3)} m³ of entry {loss.entry} still stand."
         raise refusal("overdraw", message, "State no more than that.", "losses")
+
+
+def _lose(act: Act, loss: Loss) -> None:
+    step = named_step(act.state, loss.entry, "losses")
     act.state.put(replace(step, reversed_m3=step.reversed_m3 + loss.volume_m3))
+
+
+@shapes_figures(Reversal)
+def lose_all(act: Act, event: Reversal) -> None:
+    for loss in event.losses:
+        _lose(act, loss)
 
 
 @handles(Lapse)

@@ -11,20 +11,20 @@ from cerna.ledger.events.types.verifications import (
     Verification,
 )
 from cerna.ledger.problems import Problem, RefusedError, refusal
-from cerna.ledger.replay.act import Act, handles
+from cerna.ledger.replay.act import Act, handles, shapes_figures
+from cerna.ledger.replay.basis import methodology_for, settings_of
 from cerna.ledger.replay.ecosoc import assess, earns_label
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
-from cerna.ledger.replay.issuance import Vouched, backing_of, settle, still_vouched
+from cerna.ledger.replay.fingerprints import fingerprint
+from cerna.ledger.replay.issuance import Vouched, backing_of, rejudged, settle, still_vouched
 from cerna.ledger.replay.lookups import named_party
 from cerna.ledger.replay.monitoring import (
-    CORRECTIVE_PLAN_MONTHS,
-    MONITORING_YEARS,
-    VERIFICATION_YEARS,
     Filed,
     Monitoring,
     has_ended,
     later,
     monitoring_of,
+    pin_version,
     registered,
     require_in_order,
 )
@@ -36,7 +36,6 @@ from cerna.ledger.replay.verifications import (
     Accredited,
     Certificate,
     examined_balance,
-    fingerprint,
     is_independent,
     next_kind,
     require_accredited,
@@ -70,6 +69,7 @@ def verification(act: Act, event: Verification) -> None:
         raise refusal("not_independent", message, "Another verifier must verify it.", "project")
     accredited = require_accredited(act)
     _require_right_time(act, event, project)
+    project = rejudged(act, project)
     certificate = _certificate(act, event, project, accredited)
     if event.result == "conforming" and event.kind == "validation":
         if problems := ex_ante_blockers(act.state, project):
@@ -77,9 +77,15 @@ def verification(act: Act, event: Verification) -> None:
         act.state.put(replace(monitoring_of(act.state, project), validated_at=act.index))
     elif event.result == "conforming":
         project, certificate = _conform(act, event, project, certificate)
-    act.state.put(_with_objections(act, event, monitoring_of(act.state, project)))
+    act.state.put(_with_objections(act, event, project))
     act.state.put(certificate)
     act.state.put(replace(linked_project(act, project), changed_at=act.index))
+
+
+@shapes_figures(Verification)
+def pin_at_initial_verification(act: Act, event: Verification) -> None:
+    if (event.kind, event.result) == ("initial", "conforming"):
+        pin_version(act, event)
 
 
 def _require_right_time(act: Act, event: Verification, project: Project) -> None:
@@ -110,8 +116,9 @@ def _certificate(act: Act, event: Verification, project: Project, accredited: Ac
     if (event.net_t, event.credits) != (balance.net_t, balance.credits):
         message = f"The ledger gives {balance.net_t} t and {balance.credits} credits, not the figures stated."
         raise refusal("stale_verification", message, _AGAIN, "credits")
+    methodology = methodology_for(act.state, project)
     met = [criterion.code for criterion in assess(act.state, project) if criterion.met]
-    claimed = [*met, "ecosoc_credits"] if earns_label(met) else met
+    claimed = [*met, "ecosoc_credits"] if earns_label(met, methodology) else met
     asked = [item for item in CHECKLIST if item in claimed or item not in ECOSOC_ITEMS]
     answers = {item: item not in event.failed for item in asked}
     findings, problems = to_acknowledge(act.state, project, event.kind), []
@@ -121,7 +128,9 @@ def _certificate(act: Act, event: Verification, project: Project, accredited: Ac
         problems.append(
             Problem("unanswered", message, "List each as confirmed or failed, or confirm `all`.", "confirmed")
         )
-    if findings and event.acknowledged != fingerprint(findings):
+    # One that was signed before an upgrade has the fingerprint's earlier form.
+    signed_under = settings_of(act.state).revision_at(event.log_size)
+    if findings and event.acknowledged not in (fingerprint(findings), fingerprint(findings, signed_under)):
         message = f"The {len(findings):,} findings that are open now have not been acknowledged."
         remedy = "Read them in `cerna checklist PROJECT`, and state the fingerprint that it prints."
         problems.append(Problem("unacknowledged", message, remedy, "acknowledged"))
@@ -138,7 +147,7 @@ def _certificate(act: Act, event: Verification, project: Project, accredited: Ac
         date=act.date,
         recorded=act.recorded,
         log_size=event.log_size,
-        methodology=project.methodology,
+        methodology=methodology.version,
         balance=balance,
         answers=answers,
         findings=len(findings),
@@ -169,10 +178,12 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
         return project, certificate
 
     counting, issued = counting_installations(state, project), max(0, balance.credits - standing)
-    ecosoc = earns_label(certificate.criteria) and certificate.answers["ecosoc_credits"]
+    ecosoc = (
+        earns_label(certificate.criteria, methodology_for(state, project)) and certificate.answers["ecosoc_credits"]
+    )
     project = replace(issue(act, project, issued, "ecosoc" if ecosoc else "standard"), verified_at=act.index)
     state.put(Vouched(project.key, {step.key: step.installed for step in counting if step.installed}))
-    monitoring = _with_deadlines(act, event, monitoring_of(state, project), counting)
+    monitoring = _with_deadlines(act, event, project, counting)
     if event.kind == "initial":
         project, monitoring = registered(act, project, monitoring, "executed")
     acknowledged = certificate.acknowledged or monitoring.acknowledged
@@ -180,11 +191,13 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
     return project, replace(certificate, issued=issued, ecosoc=ecosoc)
 
 
-def _with_deadlines(act: Act, event: Verification, monitoring: Monitoring, counting: list[Step]) -> Monitoring:
+def _with_deadlines(act: Act, event: Verification, project: Project, counting: list[Step]) -> Monitoring:
+    monitoring, deadlines = monitoring_of(act.state, project), methodology_for(act.state, project).deadlines
     # Timber that is added later must be watched for 35 years too (§2.7).
     last_installed_on = max(step.date for step in counting)
     ends_on = max(
-        monitoring.ends_on or later(act.date, years=MONITORING_YEARS), later(last_installed_on, years=MONITORING_YEARS)
+        monitoring.ends_on or later(act.date, years=deadlines.monitoring_years),
+        later(last_installed_on, years=deadlines.monitoring_years),
     )
     if event.recertified_until:
         worn_out_on = min(later(step.date, years=int(step.data["service_life_years"])) for step in counting)
@@ -192,18 +205,23 @@ def _with_deadlines(act: Act, event: Verification, monitoring: Monitoring, count
             message = f"Monitoring ends on {ends_on}, and the first service life on {worn_out_on} (§2.7)."
             raise refusal("bad_value", message, "Recertify until a day between them.", "recertified_until")
         ends_on = event.recertified_until
-    due = monitoring.verification_due if event.kind == "extraordinary" else later(act.date, years=VERIFICATION_YEARS)
+    due = (
+        monitoring.verification_due
+        if event.kind == "extraordinary"
+        else later(act.date, years=deadlines.verification_years)
+    )
     return replace(monitoring, ends_on=ends_on, verification_due=due)
 
 
-def _with_objections(act: Act, event: Verification, monitoring: Monitoring) -> Monitoring:
+def _with_objections(act: Act, event: Verification, project: Project) -> Monitoring:
+    monitoring, deadlines = monitoring_of(act.state, project), methodology_for(act.state, project).deadlines
     suspended = monitoring.suspended or event.result == "non_conforming"
     monitoring = replace(monitoring, last_verified_on=act.date, suspended=suspended)
     if event.result != "conforming":
         monitoring = replace(monitoring, validated_at=None)
     if not event.non_conformities:
         return monitoring
-    plan_due = monitoring.plan_due or later(act.date, months=CORRECTIVE_PLAN_MONTHS)
+    plan_due = monitoring.plan_due or later(act.date, months=deadlines.corrective_plan_months)
     return replace(monitoring, plan_due=plan_due, awaiting_plan=(*monitoring.awaiting_plan, act.index))
 
 

@@ -13,13 +13,15 @@ from cerna.ledger.carbon.working import Installed
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.lineage import lineage, volume_shares
+from cerna.ledger.replay.basis import methodology_named
+from cerna.ledger.replay.lineage import batch_lineage, volume_shares
 from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.records import Batch, Party, Step
+from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Cell, Document, Edition
-from cerna.ledger.views.batches import batch_summary, methodology_of
+from cerna.ledger.views.batches import batch_modules, batch_summary
 from cerna.ledger.views.installations import reasons_view
 from cerna.ledger.views.wording import reason_text
 
@@ -30,8 +32,8 @@ _MODULES = ("a1", "a2", "a3", "a4", "a5")
 def batch_statement(edition: Edition, batch: Batch) -> Document:
     state = edition.snapshot.state
     _require_traced_product(state, batch)
-    steps = lineage(state, [batch.shaped_by])
-    installations, timber = _installations(state, batch), steps[-1].timber
+    steps = batch_lineage(state, batch)
+    installations, timber = under(state, _installations(state, batch), steps[-1].basis), steps[-1].timber
     supplier = state.need(Party, next(step.holder for step in reversed(steps) if step.type in _MILLING))
     document = Document(edition, "bis.title", "bis.basis", f"{batch.lot} · {supplier.name}", f"/b/{batch.key}")
     if lacking := reasons_view(gaps(timber) + missing_papers(timber)):
@@ -107,7 +109,7 @@ def _product(document: Document, state: State, batch: Batch, steps: list[Step]) 
         "species": document.listed(species),
         "delivered": document.number(summary["volume_m3"], unit="m³"),
         "density": _density(document, steps),
-        "stored_en16449": document.number(modules_of(timber, methodology_of(state)).stored, 3, "kg CO₂ eq/m³"),
+        "stored_en16449": document.number(batch_modules(state, batch).stored, 3, "kg CO₂ eq/m³"),
     }
     document.fields(fields, "")
     if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
@@ -197,7 +199,10 @@ def _activity(document: Document, steps: list[Step], installations: list[Step]) 
 
 def _totals(document: Document, state: State, last: Step, installed: list[Installed]) -> None:
     """A total that lacks a module is never printed as A1–A5: it would be copied into a project as if it were whole."""
-    methodology, installed_m3 = methodology_of(state), sum([each.volume_m3 for each in installed], ZERO)
+    methodology, installed_m3 = (
+        methodology_named(state, last.basis.methodology),
+        sum([each.volume_m3 for each in installed], ZERO),
+    )
     weighted = [(each.per_m3, each.volume_m3 / installed_m3) for each in installed]
     weighted = weighted or [(modules_of(last.timber, methodology), ONE)]
     modules = {name: sum([getattr(each, name) * share for each, share in weighted], ZERO) for name in _MODULES}

@@ -7,7 +7,8 @@ from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.merkle import leaf_hash
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.ecosoc import THRESHOLDS
+from cerna.ledger.replay.basis import basis_of, methodology_named
+from cerna.ledger.replay.ecosoc import CRITERIA
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.records import Party, Project, index_key
 from cerna.ledger.replay.registry import Movement, movement_key
@@ -126,11 +127,11 @@ def _checklist(document: Document, promoter: Party, details: facts.Details, cert
         "volume": document.number(volume_m3, unit="m³"),
         "uncertainty": document.percent(balance.uncertainty),
         "credits": document.number(balance.credits),
-        **{code: document.say(f"ecosoc.{code}") for code in THRESHOLDS},
+        **{code: document.say(f"ecosoc.{code}") for code in CRITERIA},
     }
     rows = [
         (
-            facts.criterion_name(document, item) if item in THRESHOLDS else document.say(f"check.{item}"),
+            facts.criterion_name(document, item) if item in CRITERIA else document.say(f"check.{item}"),
             values.get(item, document.say("certificate.in_the_log") if item in certificate.answers else ""),
             document.yes_no(certificate.answers[item]) if item in certificate.answers else document.say("not_claimed"),
         )
@@ -147,7 +148,9 @@ def _credits(document: Document, state: State, certificate: Certificate) -> None
         counts += [("from_unsold", settled.unsold), ("from_pool", settled.pool), ("as_debt", settled.debt)]
     document.heading("certificate.estimated" if is_estimate else "certificate.credits", "4.")
     balances = {document.say("column.value"): certificate.balance}
-    facts.results_table(document, balances, certificate.methodology, *([] if is_estimate else counts))
+    facts.results_table(
+        document, balances, methodology_named(state, certificate.methodology), *([] if is_estimate else counts)
+    )
     document.remark(document.say("estimates_not_tradable" if is_estimate else "certificate.difference"))
     if issue := state.get(Movement, movement_key(certificate.entry, "issue")):
         facts.serials_table(document, movement_ranges(issue))
@@ -187,7 +190,7 @@ def retirement_certificate(edition: Edition, entry: int) -> Document:
             "location": facts.location(project.details),
             "promoter": state.need(Party, project.promoter).name,
             "platform_code": monitoring.platform_code,
-            "methodology": facts.methodology_name(project.methodology),
+            "methodology": facts.methodology_name(basis_of(state, project).methodology),
             "monitored_until": document.day(monitoring.ends_on),
         }
     )

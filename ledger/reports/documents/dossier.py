@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import ROUND_DOWN, Decimal
 
-from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.types.projects import DECLARATIONS
 from cerna.ledger.language.words import catalogue
-from cerna.ledger.replay.ecosoc import THRESHOLDS, assess, earns_label
+from cerna.ledger.replay.basis import methodology_for
+from cerna.ledger.replay.ecosoc import assess, earns_label
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.monitoring import monitoring_of
@@ -35,6 +36,7 @@ class _Dossier:
     def __init__(self, edition: Edition, project: Project) -> None:
         self.state = state = edition.snapshot.state
         self.project, self.details, self.monitoring = project, project.details, monitoring_of(state, project)
+        self.methodology = methodology_for(state, project)
         self.promoter, self.certificates = state.need(Party, project.promoter), state.scan(Certificate, project.key)
         installed = any(step.installed for step in installations_of(state, project))
         self.is_ex_post = installed or project.status == "executed"
@@ -130,7 +132,7 @@ class _Dossier:
         document, balance = self.document, self.balance
         document.heading(f"dossier.carbon_{self.stage}", number)
         fields: dict[str, Cell] = {
-            "standards": f"EN 15804+A2, EN 16449\n{facts.methodology_name(self.project.methodology)}",
+            "standards": f"EN 15804+A2, EN 16449\n{facts.methodology_name(self.methodology.version)}",
             "stored_calculation": self._tonnes(balance.stored_t),
             "data_sources": facts.data_sources(document, balance),
             f"emissions_{self.stage}": self._tonnes(balance.emissions_t),
@@ -152,7 +154,7 @@ class _Dossier:
 
     def _credit_table(self) -> None:
         document, total_m3 = self.document, facts.volume_m3(self.balance)
-        factors = load_methodology(self.project.methodology).factors
+        factors = self.methodology.factors
         rows: list[Sequence[Cell]] = [
             (
                 *(line.name, self._products(line), document.listed(line.species)),
@@ -198,7 +200,7 @@ class _Dossier:
         else:
             document.paragraph(None)
         document.heading("dossier.deductions", f"{number}3.", 3)
-        facts.results_table(document, {document.say("column.value"): balance}, self.project.methodology)
+        facts.results_table(document, {document.say("column.value"): balance}, self.methodology)
         document.heading(f"dossier.count_{self.stage}", f"{number}4.", 3)
         counts = {"calculated": document.number(balance.credits if balance.level else None)}
         if self.is_ex_post:
@@ -223,7 +225,7 @@ class _Dossier:
         for each in criteria:
             measures = [
                 document.say(f"measure.{name}", value=document.number(value.quantize(_TENTH, ROUND_DOWN)))
-                + f" (≥\xa0{THRESHOLDS[each.code][name]})"
+                + f" (≥\xa0{each.thresholds[name]})"
                 for name, value in each.measures.items()
             ]
             proof = self._joined(*measures, self._file(each.evidence))
@@ -237,7 +239,7 @@ class _Dossier:
         document.table(document.columns(("code", 9), ("co_benefit", 36), ("proof", 39), ("compliance", 16)), rows)
         document.heading("dossier.ecosoc_result", f"{number}3.", 3)
         credits, issued = document.number(self.balance.credits), book_of(self.state, self.project.key).ecosoc
-        verdict = "dossier.qualifies" if earns_label(met) else "dossier.does_not_qualify"
+        verdict = "dossier.qualifies" if earns_label(met, self.methodology) else "dossier.does_not_qualify"
         document.paragraph(document.say(verdict, count=credits, issued=document.number(issued)))
 
     def _request(self, number: str) -> None:

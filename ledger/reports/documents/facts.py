@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from cerna.ledger.carbon.credits import Balance
-from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.methodology import ZERO, Methodology
 from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import Statement, read_statement
@@ -76,7 +76,8 @@ def data_sources(document: Document, balance: Balance) -> str | None:
 
 
 def methodology_name(version: str) -> str:
-    return f"v{version.rpartition('-')[2]} ({version})"
+    number = version.rpartition("-")[2]
+    return f"v{number} ({version})" if number != version and number[:1].isdigit() else version
 
 
 def papers(document: Document, state: State, installations: Iterable[Step]) -> dict[str, str | None]:
@@ -96,10 +97,10 @@ def captioned(document: Document, values: dict[str, str | None]) -> str | None:
 
 
 def results_table(
-    document: Document, balances: dict[str, Balance], methodology: str, *last_rows: tuple[str, int]
+    document: Document, balances: dict[str, Balance], methodology: Methodology, *last_rows: tuple[str, int]
 ) -> None:
     """Annex IV's climate results, with a column for each titled balance. `last_rows` are counts of credits."""
-    pool_pct = 100 * load_methodology(methodology).factors["guarantee_pool"].value
+    pool_pct = 100 * methodology.factors["guarantee_pool"].value
     tonnes, credits, number = document.say("unit.t"), document.say("unit.credits"), document.number
 
     def figures(balance: Balance) -> list[Cell]:

@@ -6,7 +6,8 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from cerna.ledger.carbon.methodology import ZERO, load_methodology
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.estimates import Bill, item_counts
 from cerna.ledger.replay.projects import installations_of
 from cerna.ledger.replay.records import Batch, Project
@@ -56,7 +57,7 @@ def installed_lines(document: Document, state: State, project: Project) -> list[
 
 
 def planned_lines(document: Document, state: State, project: Project) -> list[Line]:
-    bill, methodology = state.get(Bill, project.key), load_methodology(project.methodology)
+    bill, methodology = state.get(Bill, project.key), methodology_for(state, project)
     return [
         Line(
             item.description or str(place),

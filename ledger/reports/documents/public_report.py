@@ -1,9 +1,9 @@
 """The public project report (IPP), field by field as in Annex IV. It reads no cost, coordinate or attachment."""
 
 from cerna.ledger.carbon.credits import Balance
-from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.events.codes import grouped
-from cerna.ledger.replay.ecosoc import THRESHOLDS, assess
+from cerna.ledger.replay.basis import basis_of, methodology_for
+from cerna.ledger.replay.ecosoc import CRITERIA, assess
 from cerna.ledger.replay.estimates import counting_items, estimate_of
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import balance_of, counting_installations
@@ -109,13 +109,13 @@ def _results(
         counts += [("made_good", project.made_good), ("owed", project.owed), ("standing", standing)]
     document.heading("section.results", "3.")
     balances = _balances(document, state, project, certificates, is_estimate)
-    facts.results_table(document, balances, project.methodology, *counts)
+    facts.results_table(document, balances, methodology_for(state, project), *counts)
     document.remark(document.say("estimates_not_tradable" if is_estimate else "credit_formula"))
 
 
 def _permanence(document: Document, state: State, project: Project) -> None:
     monitoring, details = monitoring_of(state, project), project.details
-    pool = document.percent(load_methodology(project.methodology).factors["guarantee_pool"].value)
+    pool = document.percent(methodology_for(state, project).factors["guarantee_pool"].value)
     conditions = [details.get("monitoring"), *facts.risks(document, details)]
     losses = [
         f"{document.day(each.date)}: {document.number(facts.lost_m3(each), unit='m³')}. {each.cause}"
@@ -140,7 +140,7 @@ def _verification(document: Document, state: State, project: Project, last: Cert
             "audit_kind": document.say(f"audit.{last.kind}") if last else None,
             "verified_on": document.day(last.date) if last else None,
             "result": document.term("result", last.result) if last else None,
-            "methodology": facts.methodology_name(project.methodology),
+            "methodology": facts.methodology_name(basis_of(state, project).methodology),
             "remarks": document.listed([last.summary, *facts.objections(document, last)], "\n") if last else None,
             "compliance": document.yes_no(last and last.result == "conforming"),
         }
@@ -155,7 +155,7 @@ def _co_benefits(document: Document, state: State, project: Project, certificate
         document.columns(("type", 22), ("subcategory", 60), ("compliance", 18)),
         [
             (facts.criterion_name(document, code), document.say(f"ecosoc.{code}"), document.yes_no(code in met))
-            for code in THRESHOLDS
+            for code in CRITERIA
         ],
     )
     labelled = document.number(book_of(state, project.key).ecosoc)

@@ -5,8 +5,8 @@ from decimal import Decimal
 from cerna.ledger.events.types.declarations import Declaration
 from cerna.ledger.events.types.timber import Conversion, Delivery, Harvest, Leg, TimberEvent
 from cerna.ledger.language.words import term
-from cerna.ledger.replay.lineage import event_of
 from cerna.ledger.replay.records import Batch, Step
+from cerna.ledger.replay.rework import event_of
 from cerna.ledger.replay.state import State
 from cerna.ledger.reports.workbook.expressions import (
     Expression,

@@ -4,8 +4,8 @@ from functools import reduce
 
 from cerna.ledger.events.types.timber import Installation
 from cerna.ledger.language.words import catalogue
-from cerna.ledger.replay.lineage import event_of
 from cerna.ledger.replay.records import Step
+from cerna.ledger.replay.rework import event_of
 from cerna.ledger.reports.workbook.chain import EVENT_COLUMNS, ONE, ZERO, Cells, inputs, per_m3, plus
 from cerna.ledger.reports.workbook.expressions import Expression, call, constant, given_or, largest, when
 from cerna.ledger.reports.workbook.factors import Factors

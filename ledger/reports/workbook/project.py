@@ -4,12 +4,11 @@ import io
 
 from xlsxwriter import Workbook
 
-from cerna.ledger.carbon.methodology import load_methodology
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.lineage import lineage
+from cerna.ledger.replay.basis import basis_of, methodology_for
 from cerna.ledger.replay.lookups import step_at
-from cerna.ledger.replay.projects import balance_of
+from cerna.ledger.replay.projects import balance_of, project_lineage
 from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.reports.workbook.chain import Chain
 from cerna.ledger.reports.workbook.factors import Factors
@@ -24,7 +23,7 @@ MAX_WORKBOOK_ROWS = 50_000
 
 def project_workbook(snapshot: Snapshot, project: Project, language: str) -> bytes:
     state = snapshot.state
-    steps = lineage(state, project.installations)
+    steps = project_lineage(state, project)
     if sum(len(step.takes) + 2 if len(step.takes) > 1 else 1 for step in steps) > MAX_WORKBOOK_ROWS:
         message = f"The workbook of {project.name} would have more than {MAX_WORKBOOK_ROWS:,} rows."
         raise refusal("lineage_too_large", message, "Check it with `cerna audit`, which recomputes every figure.")
@@ -33,7 +32,7 @@ def project_workbook(snapshot: Snapshot, project: Project, language: str) -> byt
         ("project", project.name),
         ("code", grouped(project.key)),
         ("promoter", state.need(Party, project.promoter).name),
-        ("methodology", project.methodology),
+        ("methodology", basis_of(state, project).methodology),
         ("origin", origin),
         ("size", size),
         ("root", root),
@@ -43,7 +42,7 @@ def project_workbook(snapshot: Snapshot, project: Project, language: str) -> byt
         book = Book(workbook, language)
         summary, installations = Sheet(book, "summary"), Table(book, "installations", INSTALLATION_COLUMNS)
         chain = Chain(book, state)
-        factors, own = Factors(book, load_methodology(project.methodology)), set(project.installations)
+        factors, own = Factors(book, methodology_for(state, project)), set(project.installations)
         for step in steps:
             was_roundwood = bool(step.takes) and not step_at(state, step.takes[0].parent).timber.products
             cells = chain.add(step, factors, was_roundwood=was_roundwood)

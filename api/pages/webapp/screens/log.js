@@ -12,49 +12,12 @@ import { cubic, day, number, t, term } from "../words.js";
 import { documentFields, fileReader } from "./documents.js";
 import { heading, typedBefore } from "./parts.js";
 
-const VEHICLE = ["plate", "driver", "mode", "fuel_type", "fuel_certificate"];
-const LEG = { first: ["from", "mass_t", "ref", "to", "distance_km", "evidence"] };
-const LAYOUTS = {
-  harvest: {
-    first: [
-      "lot",
-      "species",
-      "volume_m3",
-      "fuel_l",
-      "lubricant_kg",
-      "felling_licence",
-      "due_diligence",
-      "place",
-      "plots",
-    ],
-    remembered: ["species", "certificate"],
-  },
-  transport: { ...LEG, remembered: ["to", ...VEHICLE] },
-  delivery: { ...LEG, remembered: ["to", ...VEHICLE, "loading"] },
-  processing: { first: ["from", "product", "volume_m3", "electricity_kwh", "lot"] },
-  drying: {
-    first: ["from", "volume_m3", "heat_kwh", "heat_source", "electricity_kwh", "density_kg_m3", "moisture_pct"],
-    remembered: ["heat_source"],
-  },
-  regroup: { first: ["from", "lot"], needed: ["lot"] },
-  crate_run: { first: ["from", "lot", "crates", "crate_format"], needed: ["lot"], remembered: ["crate_format"] },
-  installation: {
-    first: ["project", "element", "volume_m3", "lost_m3", "fuel_l", "electricity_kwh", "waste_kg"],
-    remembered: ["project", "service_life_years", "waste_route"],
-  },
-  disposal: { first: ["volume_m3", "reason"] },
-  declaration: {
-    first: ["document", "lot", "volume_m3", "supplier", "supplier_tax_id", "supplier_lot", "product", "evidence"],
-    needed: ["evidence"],
-  },
-};
-
 export const takesDraws = (type, data) =>
   !("volume_m3" in types[type].fields) || "input_m3" in types[type].fields || Boolean(data?.from);
 
 // A timber event's form, for a new event, a mended one or a correction.
 export function timberForm(company, type, { initial, lot, custom = {}, correcting = false, names }) {
-  const layout = LAYOUTS[type] ?? {};
+  const { layout } = types[type];
   const draws = takesDraws(type, initial?.data);
   const alike = (other) =>
     !correcting && lot && other.holder_code === lot.holder_code && isRoundwood(other) === isRoundwood(lot);
@@ -66,9 +29,9 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
     };
   const omit = ["batch", "input_m3", ...(draws || !("from" in types[type].fields) ? [] : ["from", "lot"])];
   if (correcting && !initial.data.lot) omit.push("lot");
-  const first = [...Object.keys(custom).filter((name) => name !== "from"), ...(layout.first ?? [])];
+  const first = [...Object.keys(custom).filter((name) => name !== "from"), ...layout.first];
   if (type === "declaration") first.push(...documentFields());
-  const needed = [...(layout.needed ?? []), ...(lot && isRoundwood(lot) && !correcting ? ["product"] : [])];
+  const needed = [...layout.needed, ...(lot && isRoundwood(lot) && !correcting ? ["product"] : [])];
   const data = initial && draws ? { ...initial.data, from: drawsOf(initial.data) } : initial?.data;
   const form = new EventForm(company, type, {
     ...layout,

@@ -1,8 +1,7 @@
 // Home: what is arriving, what is in stock, what may be hauled, and others' corrections.
 import { sum } from "../decimal.js";
 import { fill, h, tile } from "../dom.js";
-import { notice } from "../problems.js";
-import { announce, keep, recall } from "../storage.js";
+import { notices } from "../notices.js";
 import { cubic, day, number, t, term } from "../words.js";
 import { describe, heading, section } from "./parts.js";
 
@@ -39,24 +38,6 @@ function arrivingCard(lot) {
       h("span.figure", cubic(lot.exact_m3)),
     ),
     h("a.button.wide", { href: `#/receipt/${lot.code}` }, t("action.receipt")),
-  );
-}
-
-async function notices(company) {
-  const read = (await recall("notices_read")) ?? -1;
-  const fresh = company.notices.filter((each) => each.correction > read);
-  const box = h("div");
-  const onclick = () => keep("notices_read", fresh.at(-1).correction).then(() => (fill(box), announce()));
-  const line = (each) => [
-    t("notices.line", { author: each.author, reason: each.reason }),
-    each.lots.length > 0 && ` (${each.lots.join(", ")})`,
-  ];
-  return (
-    fresh.length > 0 &&
-    fill(
-      box,
-      notice("warn", t("notices.title"), ...fresh.map(line), h("button.secondary", { onclick }, t("notices.read"))),
-    )
   );
 }
 

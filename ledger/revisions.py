@@ -1,0 +1,36 @@
+"""Every difference between revisions of Cerna's rules. Code asks for a rule by name, and never compares revisions."""
+
+from enum import Enum, unique
+
+from cerna.ledger.problems import RefusedError, refusal
+
+FIRST_REVISION = 1
+NEWEST_REVISION = 2
+
+
+@unique
+class Rule(Enum):
+    """A rule, with the first revision that has it and what it changes. A released revision gains no rule."""
+
+    METHODOLOGY_VERSIONS = 2, "The registry can adopt a new version of the methodology, which §7.4 calls for."
+    CODED_FINGERPRINTS = 2, "A verifier signs for findings as codes and numbers, so that their wording can change."
+
+    def __init__(self, revision: int, change: str) -> None:
+        self.revision = revision
+        self.change = change
+
+    def holds_in(self, revision: int) -> bool:
+        return revision >= self.revision
+
+
+def needs_upgrade(rule: Rule, revision: int, field: str) -> RefusedError:
+    """The same statement is accepted once the ledger is upgraded, so a phone keeps it in its queue."""
+    message = f"This needs revision {rule.revision} of the rules, and the ledger is on revision {revision}."
+    remedy = "Ask the registry to run `cerna rules upgrade --as REGISTRY`."
+    return refusal("needs_upgrade", message, remedy, field, retry=True)
+
+
+def require_known(revision: int) -> None:
+    if revision > NEWEST_REVISION:
+        message = f"It is under revision {revision} of the rules; this release knows up to {NEWEST_REVISION}."
+        raise refusal("unknown_version", message, "Use a newer release of Cerna.", "revision")
