@@ -13,7 +13,9 @@ from cerna.ledger.carbon.methodology import load_methodology, methodology_versio
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS
 from cerna.ledger.events import kinds
 from cerna.ledger.events.catalogue import event_types
+from cerna.ledger.events.identifiers import Municipality
 from cerna.ledger.events.model import Nested, fields_of
+from cerna.ledger.events.municipalities import codes_by_spelling, municipality_names
 from cerna.ledger.events.types.timber import TimberEvent
 from cerna.ledger.language.words import LANGUAGES, catalogue
 
@@ -43,6 +45,7 @@ _CONTROLS: dict[type[kinds.Kind], str] = {
     kinds.Digest: "file",
     kinds.Many: "many",
     Nested: "nested",
+    Municipality: "municipality",
 }
 
 
@@ -97,6 +100,7 @@ def app_files() -> dict[str, bytes]:
     files = {path.relative_to(_FOLDER).as_posix(): path.read_bytes() for path in paths}
     files |= {name: (_FOLDER.with_name("static") / name).read_bytes() for name in _SHARED_FILES}
     files |= {f"words/{language}.json": msgspec.json.encode(_words(language)) for language in LANGUAGES}
+    files["municipalities.json"] = msgspec.json.encode({"names": municipality_names(), "codes": codes_by_spelling()})
     files["forms.json"] = msgspec.json.encode(_forms())
     # A browser installs a new worker when its bytes change, so they hold a hash of everything that it caches.
     worker = files.pop("worker.js")

@@ -12,6 +12,7 @@ from cerna.api.pages.language import language_of, remember_language, switch_link
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.events.municipalities import municipality_name
 from cerna.ledger.language.formatting import day, number
 from cerna.ledger.language.words import catalogue, term, text
 from cerna.ledger.views.batches import EventView
@@ -58,6 +59,7 @@ def templates(language: str) -> Environment:
         grouped=grouped,
         decimal=Decimal,
         percent=partial(_percent, language=language),
+        municipality_name=municipality_name,
         province=lambda municipality: PROVINCES.get(municipality[:2]),
         field_name=partial(field_name, language=language),
         finding=partial(finding_text, language=language),

@@ -24,7 +24,7 @@ def add(
     ],
     public_key: Annotated[str | None, typer.Option(help="A key made elsewhere, instead of one kept here.")] = None,
     tax_id: Annotated[str | None, typer.Option(help="A company's tax number (NIF).")] = None,
-    municipality: Annotated[str | None, typer.Option(help="INE code of its seat.")] = None,
+    municipality: Annotated[str | None, typer.Option(help="Its seat: a Galician name, or an INE code.")] = None,
     custody_certificate: Annotated[str | None, typer.Option(help="A mill's chain-of-custody code.")] = None,
     registry: Annotated[str | None, typer.Option("--as", help="The registry that signs.")] = None,
     server: Server = None,

@@ -31,3 +31,12 @@ def grouped(code: str) -> str:
 def folded(name: str) -> str:
     """Names that differ only in case or in how an accent is encoded are the same name."""
     return name.lower() if name.isascii() else unicodedata.normalize("NFC", name).casefold()
+
+
+def searchable(text: str) -> str:
+    """Text without case or accents, for comparing what people type. Never for telling two names apart."""
+    if text.isascii():
+        return text.lower()
+    return "".join(
+        letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter)
+    ).lower()

@@ -5,6 +5,7 @@ from typing import Any
 from stdnum.es import nif
 
 from cerna.ledger.events.kinds import BadValueError, Pattern, Text, shown
+from cerna.ledger.events.municipalities import municipality_code, near_names
 
 PROVINCES = {"15": "A Coruña", "27": "Lugo", "32": "Ourense", "36": "Pontevedra"}
 LAST_PROVINCE = 52
@@ -20,16 +21,30 @@ GALICIAN_MUNICIPALITIES = frozenset(str(code) for first, last in _GALICIAN_RANGE
 
 
 class Municipality(Pattern):
-    """Outside Galicia, only the province is checked."""
+    """People may give a Galician one's name. Outside Galicia, only the code's province is checked."""
 
     def __init__(self, about: str) -> None:
         super().__init__(about, "[0-9]{5}", "Use INE's five digits, without the check digit; not the postcode.")
 
     def parse(self, value: Any) -> str:
+        if type(value) is str and any(map(str.isalpha, value)):
+            raise self._not_a_code(value)
         code = super().parse(value)
         if not 1 <= int(code[:2]) <= LAST_PROVINCE or (code[:2] in PROVINCES and code not in GALICIAN_MUNICIPALITIES):
             raise BadValueError(f"No municipality has the code {code}.", self.remedy)
         return code
+
+    def from_text(self, text: str) -> str:
+        return text if text.isdecimal() else municipality_code(text) or text
+
+    def _not_a_code(self, name: str) -> BadValueError:
+        if code := municipality_code(name):
+            return BadValueError(f"{shown(name)} is a name, and a statement holds a code.", f"Write {code}.")
+        near = near_names(name)
+        remedy = f"Is it {' or '.join(near)}? " if near else ""
+        return BadValueError(
+            f"No Galician municipality is called {shown(name)}.", f"{remedy}Outside Galicia, use INE's five digits."
+        )
 
 
 def is_nif(stated: str) -> bool:

@@ -11,6 +11,7 @@ from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.identifiers import GALICIAN_MUNICIPALITIES, is_nif
 from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.municipalities import place_of
 from cerna.ledger.events.types.verifications import CHECKLIST
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import counting_items
@@ -120,7 +121,7 @@ def _about_project(state: State, project: Project) -> Iterator[ChecklistItem]:
     yield _item("name", details.get("title", project.name), evidence=details.get("evidence", ()))
     yield _item("promoter", f"{promoter.name} {tax_id}".strip(), is_nif(tax_id), evidence=[details.get("private")])
     yield _item(
-        "location", f"{details.get('place', '')} {municipality or ''}".strip(), municipality in GALICIAN_MUNICIPALITIES
+        "location", f"{place_of(details) or ''} {municipality or ''}".strip(), municipality in GALICIAN_MUNICIPALITIES
     )
     for name in ("works", "use"):
         yield _item(name, details.get(name), details.get(name) != "other")

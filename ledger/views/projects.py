@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.events.municipalities import place_of
 from cerna.ledger.replay.basis import basis_of
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import Bill, estimate_of
@@ -135,7 +136,7 @@ def project_summary(state: State, project: Project) -> ProjectSummary:
         "uncertainty": rounded(balance.uncertainty),
         "verified_at": project.verified_at,
         "status": project.status,
-        "place": project.details.get("place"),
+        "place": place_of(project.details),
         "platform_code": monitoring.platform_code,
         "registered_on": monitoring.registered_on,
         "monitoring_ends_on": monitoring.ends_on,

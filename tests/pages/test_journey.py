@@ -86,8 +86,8 @@ def test_from_enrolment_to_a_verified_label(phone, new_page, server, world):
     visit(promoter, f"project/{project}")
     expect(promoter.locator(".blockers li")).to_have_count(4)
     mend("Galician municipality")
-    expect(promoter.get_by_label("INE code")).to_be_focused()
-    promoter.keyboard.type("15078")
+    expect(promoter.get_by_label("Municipality")).to_be_focused()
+    promoter.keyboard.type("santiago de compostela")
     sign_act(promoter)
     mend("declarations")
     for box in promoter.get_by_role("checkbox").all():

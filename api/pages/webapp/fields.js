@@ -3,6 +3,7 @@
 import { refusal } from "./api.js";
 import { exceeds, readings } from "./decimal.js";
 import { fill, h, icon } from "./dom.js";
+import { municipalityInput } from "./municipality.js";
 import { problemText } from "./problems.js";
 import { attachment, readCode } from "./signing.js";
 import { SPECIES, types } from "./stock.js";
@@ -286,6 +287,7 @@ export function controlFor(name, spec, form) {
   const kind = spec.items ?? spec;
   const options = optionsFor(name, kind, form.company);
   if (kind.control === "file") return files(name, spec, form);
+  if (spec.control === "municipality") return framed(name, spec, ...municipalityInput(name));
   if (options) return (spec.items ? ticks : select)(name, spec, options);
   return ({ quantity, whole, flag, day: date, many: joined, nested: joined }[spec.control] ?? line)(name, spec);
 }

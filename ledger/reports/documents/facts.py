@@ -7,6 +7,7 @@ from typing import Any
 from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.methodology import ZERO, Methodology
 from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.events.municipalities import place_of
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import Statement, read_statement
 from cerna.ledger.replay.lineage import lineage
@@ -39,7 +40,7 @@ def named(document: Document, party: Party) -> str:
 
 def location(details: Details) -> str | None:
     code = details.get("municipality", "")
-    town = " ".join(filter(None, (details.get("place"), code and f"(INE {code})")))
+    town = " ".join(filter(None, (place_of(details), code and f"(INE {code})")))
     return ", ".join(filter(None, (town, PROVINCES.get(code[:2])))) or None
 
 

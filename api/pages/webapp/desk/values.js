@@ -1,5 +1,6 @@
 // An event's fields, as people read them.
 import { h } from "../dom.js";
+import { municipalityName } from "../municipality.js";
 import { canonical, grouped } from "../signing.js";
 import { types } from "../stock.js";
 import { day, fieldName, has, number, t, term } from "../words.js";
@@ -42,6 +43,8 @@ export function valueText(name, spec, value, names) {
       return day(value);
     case "choice":
       return choiceText(name, value);
+    case "municipality":
+      return municipalityName(value);
     case "party":
     case "project":
     case "batch":
