@@ -15,6 +15,11 @@ class Problem(Struct, frozen=True, omit_defaults=True):
     row: int | None = None
     file: str | None = None
     retry: bool = False  # the same statement may succeed later, once something else has arrived
+    # What the message says, as text, codes, ISO dates and plain decimals, so that the app can say it in any language.
+    values: dict[str, str] | None = None
+
+    def __hash__(self) -> int:
+        return hash((self.code, self.message, self.field, self.row, self.file))
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, (self.file, None if self.row is None else f"row {self.row}", self.field)))
@@ -36,5 +41,13 @@ class RefusedError(Exception):
         return RefusedError(structs.replace(problem, **place) for problem in self.problems)
 
 
-def refusal(code: str, message: str, remedy: str, field: str | None = None, *, retry: bool = False) -> RefusedError:
-    return RefusedError([Problem(code, message, remedy, field, retry=retry)])
+def refusal(
+    code: str,
+    message: str,
+    remedy: str,
+    field: str | None = None,
+    *,
+    retry: bool = False,
+    values: dict[str, str] | None = None,
+) -> RefusedError:
+    return RefusedError([Problem(code, message, remedy, field, retry=retry, values=values)])

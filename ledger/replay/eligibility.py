@@ -71,7 +71,8 @@ def _ineligible(project: Project, counting: list[Step], methodology: Methodology
             yield Problem(f"ineligible_{field}", f"It has no eligible type of {field} (§2.4).", _STATE_IT, field)
     for building in details.get("buildings", ()):
         if building["use"] == "other":
-            yield Problem("ineligible_use", f"{building['name']} has no eligible use (§2.4).", _STATE_IT, "buildings")
+            message = f"{building['name']} has no eligible use (§2.4)."
+            yield Problem("ineligible_use", message, _STATE_IT, "buildings", values={"building": building["name"]})
     if undeclared := [name for name in REQUIRED_DECLARATIONS if name not in details.get("declarations", ())]:
         message = f"The promoter has not declared {', '.join(undeclared)} (§4.2, §6.3)."
         yield Problem("undeclared", message, _STATE_IT, "declarations")
@@ -83,7 +84,8 @@ def _uncertified_works(project: Project, counting: list[Step]) -> Iterator[Probl
         yield Problem("no_works_certificate", "It has no works certificate (§2.8).", _ATTACH_IT, "works_certificate")
     elif certified_m3 < counted_m3:
         message = f"The works certificate covers {plain(certified_m3)} of the {plain(counted_m3)} m³ that count (§2.8)."
-        yield Problem("works_certificate_short", message, _ATTACH_IT, "certified_m3")
+        values = {"certified_m3": plain(certified_m3), "counted_m3": plain(counted_m3)}
+        yield Problem("works_certificate_short", message, _ATTACH_IT, "certified_m3", values=values)
 
 
 def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
@@ -91,14 +93,17 @@ def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
         mill = state.need(Party, code)
         if "custody_certificate" not in mill.details:
             message = f"{mill.name} has no chain-of-custody certificate (§2.2)."
-            yield Problem(
-                "no_custody_certificate", message, "The registry adds it to the party.", "custody_certificate"
-            )
+            remedy = "The registry adds it to the party."
+            yield Problem("no_custody_certificate", message, remedy, "custody_certificate", values={"party": mill.name})
     for step in steps:
         if twin := traced_twin(state, step):
             message = f"Entry {step.index} declares a lot that entry {twin.index} traces."
-            yield Problem("lot_traced", message, "Void the declaration, and use the traced batch.", "supplier_lot")
+            remedy = "Void the declaration, and use the traced batch."
+            values = {"entry": str(step.index), "other_entry": str(twin.index)}
+            yield Problem("lot_traced", message, remedy, "supplier_lot", values=values)
         if serious := [each.message for each in step.findings if each.serious and not step.evidence_for(each)]:
-            where = f"Entry {step.index} ({step.type} of {state.need(Batch, step.batch).lot})"
+            lot = state.need(Batch, step.batch).lot
+            where = f"Entry {step.index} ({step.type} of {lot})"
+            values = {"entry": str(step.index), "type": step.type, "lot": lot}
             message = f"{where} has a serious finding and no evidence: {' '.join(serious)}"
-            yield Problem("no_evidence", message, "Attach a file in an `evidence` event.", "evidence")
+            yield Problem("no_evidence", message, "Attach a file in an `evidence` event.", "evidence", values=values)

@@ -79,4 +79,6 @@ def freed_elsewhere(state: State, project: Project, steps: list[Step]) -> Iterat
             message = (
                 f"Entry {step.index} (lot {lot}) uses timber that entry {entry} freed from {other}'s credits (§2.7)."
             )
-            yield Problem("freed_volume", message, f"An extraordinary verification of {other} must settle it first.")
+            remedy = f"An extraordinary verification of {other} must settle it first."
+            values = {"entry": str(step.index), "lot": lot, "other_entry": str(entry), "project": other}
+            yield Problem("freed_volume", message, remedy, values=values)

@@ -37,7 +37,8 @@ def output_of(event: TimberEvent, input_m3: Decimal) -> Decimal | None:
         return None
     if consumed_m3 > input_m3:
         message = f"It uses {plain(consumed_m3)} m³, but `from` draws only {plain(input_m3)} m³."
-        raise refusal("overdraw", message, "Draw more, or state less.", "volume_m3")
+        values = {"used_m3": plain(consumed_m3), "drawn_m3": plain(input_m3)}
+        raise refusal("overdraw", message, "Draw more, or state less.", "volume_m3", values=values)
     return input_m3 - consumed_m3
 
 
@@ -53,15 +54,16 @@ def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
     for code in namesakes:
         if state.need(Batch, code).author == batch.author:
             message = f"There is already a lot {batch.lot} by {state.need(Party, batch.author).name}."
-            raise refusal("lot_exists", message, "Give the new lot another name.", "lot")
+            raise refusal("lot_exists", message, "Give the new lot another name.", "lot", values={"lot": batch.lot})
     claim_supplier_lot(state, made_by, batch.lot)  # first, as it loads the batches of a name and this one is not saved
     state.put(Name(key, (*namesakes, batch.key)))
 
 
 def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:
-    message = f"Lot {batch.lot} is held by {act.state.need(Party, batch.holder).name}."
+    holder = act.state.need(Party, batch.holder).name
+    message = f"Lot {batch.lot} is held by {holder}."
     remedy = "It must first be passed `to` you; a haulier needs the holder's mandate."
-    return refusal("not_holder", message, remedy, field, retry=True)
+    return refusal("not_holder", message, remedy, field, retry=True, values={"lot": batch.lot, "party": holder})
 
 
 def check_take(act: Act, batch: Batch, holder: str, date: str, volume_m3: Decimal, field: str) -> None:
@@ -70,10 +72,12 @@ def check_take(act: Act, batch: Batch, holder: str, date: str, volume_m3: Decima
     if date < batch.shaped_on:
         message = f"{date} is before {batch.shaped_on}, when lot {batch.lot} was last moved or changed."
         remedy = "Check the date. An event that was missed goes in with a correction that inserts it."
-        raise refusal("date_order", message, remedy, "date")
+        raise refusal("date_order", message, remedy, "date", values={"lot": batch.lot, "moved_on": batch.shaped_on})
     if volume_m3 > batch.left_m3:
         message = f"It takes {plain(volume_m3)} m³ of lot {batch.lot}, which has {plain(batch.left_m3)} m³ left."
-        raise refusal("overdraw", message, "Take no more than is left, or correct the event that is wrong.", field)
+        remedy = "Take no more than is left, or correct the event that is wrong."
+        values = {"lot": batch.lot, "taken_m3": plain(volume_m3), "left_m3": plain(batch.left_m3)}
+        raise refusal("overdraw", message, remedy, field, values=values)
 
 
 def after_take(batch: Batch, step: Step, volume_m3: Decimal) -> Batch:

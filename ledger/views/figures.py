@@ -52,6 +52,7 @@ class Reason(TypedDict):
 class ProblemView(Reason):
     remedy: str
     field: str | None
+    values: dict[str, str]
 
 
 def rounded(figure: Decimal) -> str:
@@ -112,4 +113,10 @@ def finding_view(finding: Finding) -> FindingView:
 
 
 def problem_view(problem: Problem) -> ProblemView:
-    return {"code": problem.code, "message": problem.message, "remedy": problem.remedy, "field": problem.field}
+    return {
+        "code": problem.code,
+        "message": problem.message,
+        "remedy": problem.remedy,
+        "field": problem.field,
+        "values": problem.values or {},
+    }

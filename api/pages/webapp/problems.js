@@ -1,6 +1,7 @@
 // Refusals and findings, in the user's language.
 import { NoAnswer, Refusal } from "./api.js";
 import { fill, h } from "./dom.js";
+import { particulars } from "./particulars.js";
 import { DECIMAL_MARK, fieldName, has, language, t, term } from "./words.js";
 
 export const notice = (tone, title, ...more) =>
@@ -11,13 +12,15 @@ export const notice = (tone, title, ...more) =>
     more.filter(Boolean).map((part) => (part.matches?.("ul") ? part : h("p", part))),
   );
 
-// By its code and field. The ledger's own sentence has the figures, but is English, so it is folded away.
+// By its code, field and values. The ledger's own sentence is English, so other readers get it folded away.
 export function problemText(problem) {
   const key = [`problem.${problem.code}_in.${problem.field}`, `problem.${problem.code}`].find(has) ?? "problem.other";
   const known = key !== "problem.other";
   const said = problem.message && h("small.detail", { lang: "en" }, problem.message, !known && ` ${problem.remedy}`);
+  const detail = !(said && language === "en") && particulars(problem);
   return [
     t(key, problem),
+    detail && h("small.detail", detail),
     said && known && language !== "en" ? h("details.detail", h("summary", t("in_english")), said) : said,
   ];
 }

@@ -12,6 +12,8 @@ const words = await (await fetch(`/app/words/${language}.json`)).json();
 export const has = (key) => Object.hasOwn(words, key);
 export const t = (key, values = {}) =>
   (has(key) ? words[key] : key).replace(/\{(\w+)\}/g, (_, name) => values[name] ?? "");
+// The [key, words] of a key and of those below it.
+export const wordsUnder = (prefix) => Object.entries(words).filter(([key]) => `${key}.`.startsWith(`${prefix}.`));
 export const term = (field, value) => words[`terms.${field}.${value}`] ?? words[`choice.${field}.${value}`] ?? value;
 export const fieldName = (name, type) =>
   words[`field.${type}.${name}`] ?? words[`field.${name}`] ?? words[`findings.field.${name}`] ?? name;

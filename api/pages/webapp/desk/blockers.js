@@ -1,22 +1,12 @@
 // What stands between a project and its credits, each with the way to mend it.
 import { h } from "../dom.js";
-import { has, t, term } from "../words.js";
+import { particulars } from "../particulars.js";
+import { has, t } from "../words.js";
 import { action, english } from "./parts.js";
 import { sectionOf } from "./project-details.js";
 
-// Only the ledger's own sentence, in English, says which mill, entry or volume these are about.
-const SPECIFIC = ["no_evidence", "no_custody_certificate", "works_certificate_short", "lot_traced", "freed_volume"];
-
-function particulars({ code, field, message }) {
-  const event = code === "no_evidence" && message.match(/^Entry (\d+) \((\w+) of (.+)\) has a serious/);
-  if (event) return `${term("type", event[2])} · ${event[3]} · ${t("desk.entry", { entry: event[1] })}`;
-  const mill = code === "no_custody_certificate" && message.match(/^(.+) has no chain-of-custody/);
-  if (mill) return mill[1];
-  return (SPECIFIC.includes(code) || field === "buildings" || !has(`problem.${code}`)) && english(message);
-}
-
-function remedy({ code, field, message }, project, { me }) {
-  const [own, entry] = [project.promoter === me.name, message.match(/^Entry (\d+)/)?.[1]];
+function remedy({ code, field, values }, project, { me }) {
+  const [own, entry] = [project.promoter === me.name, values?.entry];
   if (["bad_tax_id", "no_custody_certificate"].includes(code))
     return me.roles.includes("registry") ? ["parties", "blocker.mend"] : [null, "blocker.ask_registry"];
   if (code === "no_evidence" && own) return [`answer/${project.code}/${entry}`, "action.evidence"];
@@ -35,7 +25,7 @@ export function blockerList(blockers, project, company) {
   const row = (blocker) => {
     const [path, word] = remedy(blocker, project, company);
     const known = has(`problem.${blocker.code}`);
-    const detail = particulars(blocker);
+    const detail = known ? particulars(blocker) : english(blocker.message);
     return h(
       "li.item",
       h(
