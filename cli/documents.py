@@ -27,12 +27,13 @@ def public_project_code(session: Session, name: str) -> str:
     return (isinstance(session, RemoteSession) and read_code(name)) or session.project_code(name)
 
 
-def save_document(session: Session, route: str, build: Build, target: Path, language: str) -> None:
+def save_document(session: Session, route: str, build: Build, target: Path, language: str, **query: str) -> None:
     session.save(
         route,
         lambda now: build(Edition(now, session.home.base_url, language, _today())).render(),
         target,
         language=language,
+        **query,
     )
 
 

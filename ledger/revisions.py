@@ -14,6 +14,7 @@ class Rule(Enum):
 
     METHODOLOGY_VERSIONS = 2, "The registry can adopt a new version of the methodology, which §7.4 calls for."
     CODED_FINGERPRINTS = 2, "A verifier signs for findings as codes and numbers, so that their wording can change."
+    PARTY_ADDRESS = 2, "A company can have its address and production site on record, for its documents."
 
     def __init__(self, revision: int, change: str) -> None:
         self.revision = revision

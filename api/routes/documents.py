@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from cerna.api.requests import Caller, Limit, OptionalCaller, TheLedger, by_code
 from cerna.api.routes.projects import readable
 from cerna.api.routes.registry import Entry, published
+from cerna.ledger.carbon.forecast import read_expected
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.records import Batch, Project
 from cerna.ledger.reports.documents.batch_statement import batch_statement
@@ -92,11 +93,17 @@ def read_dossier(ledger: TheLedger, caller: Caller, press: Press, code: str) -> 
 
 
 @router.get("/batches/{code}/bis.pdf", **_PDF)
-def read_batch_statement(ledger: TheLedger, press: Press, code: str) -> Response:
+def read_batch_statement(
+    ledger: TheLedger,
+    press: Press,
+    code: str,
+    site_km: Annotated[str | None, Query(description="The distance of a delivery that is not logged yet")] = None,
+    loss_pct: Annotated[str | None, Query(description="The site loss expected, until it is installed")] = None,
+) -> Response:
     """The Batch Impact Statement (Annex II) of a traced product. Public to whoever has its code."""
     with ledger.read() as snapshot:
         batch = by_code(snapshot.state, Batch, code)
-        document = batch_statement(press.edition(snapshot), batch)
+        document = batch_statement(press.edition(snapshot), batch, read_expected(site_km, loss_pct))
     return press.answer(document, f"bis-{batch.key}")
 
 

@@ -29,6 +29,8 @@ def add(
     registry: Annotated[str | None, typer.Option("--as", help="The registry that signs.")] = None,
     server: Server = None,
     as_json: Json = False,
+    address: Annotated[str | None, typer.Option(help="The company's postal address, public for good.")] = None,
+    plant: Annotated[str | None, typer.Option(help="A mill's production site, public for good.")] = None,
 ) -> None:
     """Register a party, with a key kept in this home.
 
@@ -44,6 +46,7 @@ def add(
     from cerna.ledger.drafting.rows import Options, Row
 
     stated = {"name": name, "tax_id": tax_id, "municipality": municipality, "custody_certificate": custody_certificate}
+    stated |= {"address": address, "plant": plant}
     cells = {column: text.strip() for column, text in stated.items() if text}
     cells |= {
         "type": "party",

@@ -126,18 +126,38 @@ def dossier(
 
 
 @report.command()
-def bis(lot: Lot, out: Pdf, language: Language = "en", reader: Reader = None, server: Server = None) -> None:
-    """Write a lot's Batch Impact Statement (Annex II)."""
+def bis(
+    lot: Lot,
+    out: Pdf,
+    language: Language = "en",
+    reader: Reader = None,
+    server: Server = None,
+    site_km: Annotated[str, typer.Option(metavar="KM", help="The distance of a delivery that is not logged yet.")] = "",
+    loss_pct: Annotated[
+        str, typer.Option(metavar="PCT", help="The site loss expected; by default the top of its range.")
+    ] = "",
+) -> None:
+    """Write a lot's Batch Impact Statement (Annex II), to go with its delivery note."""
     from cerna.cli.documents import save_document
     from cerna.cli.output import say
     from cerna.cli.session import connect
+    from cerna.ledger.carbon.forecast import read_expected
     from cerna.ledger.replay.records import Batch
     from cerna.ledger.reports.documents.batch_statement import batch_statement as build
 
+    expected = read_expected(site_km, loss_pct)
     with connect(server, reader) as session:
         code = session.batch_code(lot)
         route = f"/batches/{code}/bis.pdf"
-        save_document(session, route, lambda now: build(now, now.snapshot.state.need(Batch, code)), out, language)
+        save_document(
+            session,
+            route,
+            lambda now: build(now, now.snapshot.state.need(Batch, code), expected),
+            out,
+            language,
+            site_km=site_km,
+            loss_pct=loss_pct,
+        )
     say(f"Wrote {out}.")
 
 

@@ -139,13 +139,36 @@ def test_a_batch_statement_gives_the_activity_and_the_total(world, report):
     )
 
 
+def test_a_batch_statement_goes_with_the_delivery_note_before_any_installation(world, report, cerna, tmp_path):
+    world.log(REGISTRY, "party", "2025-02-01", party="all", address="Rúa Inventada 1, Lalín", plant="Serra do Regato")
+    world.add(chain(delivery={"ref": "ALB-7"}, installation=None))
+    # A1–A4 are 124.787 kg/m³. The site adds 5 L × 3.18 + 50 kWh × 0.13 + 50 kg × 0.15 = 29.9.
+    report("bis", "P").says(
+        "Production site Serra do Regato",
+        "Address Rúa Inventada 1, Lalín",
+        "delivery note ALB-7",
+        "Loss rate % 7.00 Technical estimate",
+        "Total emissions (A1–A5) 164.08",  # 124.787 / 0.93 + 29.9
+        "A1–A5) 752.58",
+        "not installed yet",
+    )
+    report("bis", "P", "--loss-pct", "5").says("Total emissions (A1–A5) 161.25")
+    assert "begins at 3 %" in cerna.refused("report", "bis", "P", "--out", tmp_path / "no.pdf", "--loss-pct", "1")
+
+
+def test_a_batch_statement_takes_the_distance_of_a_delivery_still_to_come(world, report, server):
+    world.add(chain(delivery=None, installation=None))
+    # A4 is 100 km × 0.56 t/m³ × 0.09 × 2 for a lorry that returns empty, over 0.93.
+    said = report("bis", "P", "--site-km", "100", "--server", server, "--as", "all")
+    said.says("plant to site km 100.00 Technical estimate", "10.839 29.900")
+
+
 def test_a_batch_statement_weighs_a_merge_and_withholds_a_total_that_lacks_the_site(world, report):
     world.add(
         [
             *(harvest("A"), transport("A"), harvest("B", fuel_l=2000), transport("B", distance_km=80)),
             drying("DRY", "A:75 + B:25", heat_mj=36000),
             processing("DRY", volume_m3=40, electricity_kwh=1500),
-            delivery("DRY"),
         ]
     )
     report("bis", "DRY").says(
@@ -158,7 +181,7 @@ def test_a_batch_statement_weighs_a_merge_and_withholds_a_total_that_lacks_the_s
         "Total emissions (A1–A5) Not stated",
         "no A1–A5 total and no net balance",
     )
-    world.add([installation("PART", "DRY:20", volume_m3=18, lost_m3=2)])
+    world.add([delivery("DRY"), installation("PART", "DRY:20", volume_m3=18, lost_m3=2)])
     report("bis", "DRY").says("Loss rate % 10.00", "over 18 m³")
 
 

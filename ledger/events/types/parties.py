@@ -8,6 +8,7 @@ from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, 
 from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import ROLES, Event
 from cerna.ledger.events.types.timber import HOLDER_ROLES
+from cerna.ledger.revisions import Rule
 
 
 class TaxId(Nif):
@@ -48,6 +49,8 @@ class PartyDetails(Event, frozen=True, kw_only=True):
     tax_id: Annotated[str | None, TaxId("A company's NIF, or a foreign VAT number with its country prefix")] = None
     municipality: Annotated[str | None, Municipality("INE code of its seat")] = None
     custody_certificate: Annotated[str | None, Text("FSC or PEFC chain-of-custody code", longest=80)] = None
+    address: Annotated[str | None, Text("The company's postal address, public for good"), Rule.PARTY_ADDRESS] = None
+    plant: Annotated[str | None, Text("A mill's production site, public for good"), Rule.PARTY_ADDRESS] = None
 
 
 class KeyGrant(Event, frozen=True, kw_only=True):

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from cerna.ledger.carbon.counting import gaps, missing_papers
+from cerna.ledger.carbon.forecast import Expected, Forecast, forecast
 from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
 from cerna.ledger.carbon.formulas.harvest import is_eudr_reference
-from cerna.ledger.carbon.methodology import ONE, ZERO
-from cerna.ledger.carbon.timber import MEASURED_DENSITY, MEASURED_DRY_WOOD, modules_of
+from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
+from cerna.ledger.carbon.timber import MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, modules_of
 from cerna.ledger.carbon.working import Installed
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.events.municipalities import municipality_name, place_of
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import batch_lineage, volume_shares
@@ -29,21 +31,28 @@ _MILLING = ("processing", "drying")
 _MODULES = ("a1", "a2", "a3", "a4", "a5")
 
 
-def batch_statement(edition: Edition, batch: Batch) -> Document:
+def batch_statement(edition: Edition, batch: Batch, expected: Expected | None = None) -> Document:
+    """Until the lot is installed, the stages to come are estimated, so that it can go with the delivery note."""
     state = edition.snapshot.state
     _require_traced_product(state, batch)
     steps = batch_lineage(state, batch)
     installations, timber = under(state, _installations(state, batch), steps[-1].basis), steps[-1].timber
     supplier = state.need(Party, next(step.holder for step in reversed(steps) if step.type in _MILLING))
     document = Document(edition, "bis.title", "bis.basis", f"{batch.lot} · {supplier.name}", f"/b/{batch.key}")
-    if lacking := reasons_view(gaps(timber) + missing_papers(timber)):
+    methodology = methodology_named(state, steps[-1].basis.methodology)
+    coming = None
+    if not installations:
+        coming = forecast(timber, methodology, steps[-1].basis.revision, edition.today, expected or Expected())
+    missing = [gap for gap in gaps(timber) if not (coming and gap == "no_delivery")]
+    if lacking := reasons_view(missing + missing_papers(timber)):
         document.notice(" ".join(reason_text(reason, edition.language) for reason in lacking))
     _supplier(document, supplier)
     _product(document, state, batch, steps)
     _origin(document, steps, supplier)
     document.heading("bis.environment", "D.")
-    _activity(document, steps, installations)
-    _totals(document, state, steps[-1], [step.installed for step in installations if step.installed])
+    _activity(document, steps, installations, coming)
+    installed = [step.installed for step in installations if step.installed]
+    _totals(document, steps[-1].timber, methodology, missing, installed, coming)
     document.heading("section.declaration", "E.")
     document.declaration("bis.declaration", supplier.name)
     return document
@@ -73,8 +82,17 @@ def _installations(state: State, batch: Batch) -> list[Step]:
 
 def _supplier(document: Document, supplier: Party) -> None:
     document.heading("bis.supplier", "A.")
-    by_hand: dict[str, Cell] = dict.fromkeys(("plant", "address", "person", "phone"), "")
-    document.fields({"company": supplier.name, "cif": supplier.details.get("tax_id"), **by_hand}, "")
+    details = supplier.details
+    seat = facts.location(details)
+    fields: dict[str, Cell] = {
+        "company": supplier.name,
+        "cif": details.get("tax_id"),
+        "plant": details.get("plant") or seat or "",
+        "address": details.get("address") or seat or "",
+        "person": "",
+        "phone": "",
+    }
+    document.fields(fields, "")
     document.remark(document.say("bis.by_hand"))
 
 
@@ -112,6 +130,8 @@ def _product(document: Document, state: State, batch: Batch, steps: list[Step]) 
         "stored_en16449": document.number(batch_modules(state, batch).stored, 3, "kg CO₂ eq/m³"),
     }
     document.fields(fields, "")
+    if steps[-1].type == "delivery" and "ref" in steps[-1].data:
+        document.remark(document.say("bis.delivery_note", ref=steps[-1].data["ref"], day=document.day(steps[-1].date)))
     if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
         document.remark(document.say("bis.default_density", density=document.number(timber.dry_wood_kg_m3, 1)))
 
@@ -126,8 +146,8 @@ def _origin(document: Document, steps: list[Step], supplier: Party) -> None:
     places = []
     for each in harvests:
         code = each.get("municipality", "")  # an INE code, so in Spain
-        parts = (code and document.say("bis.spain"), PROVINCES.get(code[:2]), each.get("place"))
-        places.append(" / ".join(filter(None, parts)))
+        parts = (code and document.say("bis.spain"), PROVINCES.get(code[:2]), municipality_name(code), place_of(each))
+        places.append(" / ".join(dict.fromkeys(filter(None, parts))))
     document.heading("bis.origin", "C.")
     fields: dict[str, Cell] = {
         "certificate": facts.captioned(document, certificates),
@@ -151,7 +171,7 @@ def _heat_kwh_m3(steps: list[Step]) -> Decimal:
     return per_m3[steps[-1].index]
 
 
-def _activity(document: Document, steps: list[Step], installations: list[Step]) -> None:
+def _activity(document: Document, steps: list[Step], installations: list[Step], coming: Forecast | None) -> None:
     shares, timber = volume_shares(steps), steps[-1].timber
     sources: dict[str, list[Step]] = defaultdict(list, site=installations)
     for step in steps:
@@ -192,21 +212,32 @@ def _activity(document: Document, steps: list[Step], installations: list[Step]) 
         row("A4", "site_km", "km", "delivery", mean_km("delivery")),
         row("A5", "loss", "%", "site", 100 * lost_m3 / (lost_m3 + total("site", "volume_m3") or ONE)),
     ]
+    if coming:
+        estimate = document.say("bis.estimate")
+        rows[-1] = (*rows[-1][:3], document.number(coming.loss_pct, 2), estimate)
+        if coming.added_km is not None:
+            rows[-2] = (*rows[-2][:3], document.number(mean_km("delivery") + coming.added_km, 2), estimate)
     columns = document.columns(("phase", 8), ("variable", 38), ("unit", 12), (">value", 14), ("reference", 28))
     document.table(columns, rows)
     document.remark(document.say("bis.activity", allocation=document.number(timber.allocation)))
 
 
-def _totals(document: Document, state: State, last: Step, installed: list[Installed]) -> None:
+def _totals(
+    document: Document,
+    timber: Timber,
+    methodology: Methodology,
+    missing: list[str],
+    installed: list[Installed],
+    coming: Forecast | None,
+) -> None:
     """A total that lacks a module is never printed as A1–A5: it would be copied into a project as if it were whole."""
-    methodology, installed_m3 = (
-        methodology_named(state, last.basis.methodology),
-        sum([each.volume_m3 for each in installed], ZERO),
-    )
+    installed = [coming.installed] if coming else installed
+    installed_m3 = sum([each.volume_m3 for each in installed], ZERO)
     weighted = [(each.per_m3, each.volume_m3 / installed_m3) for each in installed]
-    weighted = weighted or [(modules_of(last.timber, methodology), ONE)]
+    weighted = weighted or [(modules_of(timber, methodology), ONE)]
     modules = {name: sum([getattr(each, name) * share for each, share in weighted], ZERO) for name in _MODULES}
-    emissions, stored, missing = sum(modules.values(), ZERO), weighted[0][0].stored, gaps(last.timber)
+    emissions = sum(modules.values(), ZERO)
+    stored = weighted[0][0].stored
     unknown = {"a2": "no_transport" in missing, "a4": "no_delivery" in missing, "a5": not installed}
     is_whole = bool(installed) and not set(missing) - {"no_dry_density"}
     document.table(
@@ -229,6 +260,6 @@ def _totals(document: Document, state: State, last: Step, installed: list[Instal
         [(document.say(f"field.{key}"), document.number(value, 3), "kg CO₂ eq/m³") for key, value in totals.items()],
         strong=(0, 1) if is_whole else (),
     )
-    basis = "bis.as_installed" if is_whole else "bis.incomplete"
+    basis = "bis.incomplete" if not is_whole else "bis.as_expected" if coming else "bis.as_installed"
     volume, version = document.number(installed_m3, unit="m³"), facts.methodology_name(methodology.version)
     document.remark(document.say(basis, volume=volume, version=version))

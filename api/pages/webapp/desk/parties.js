@@ -9,7 +9,7 @@ import { actButton, actForm, outcomeNotice } from "./act.js";
 import { action, badge, columns, empty, facts, link, page, panel, table } from "./parts.js";
 import { fieldRows, isSame } from "./values.js";
 
-const DETAILS = ["tax_id", "municipality", "custody_certificate"];
+const DETAILS = ["tax_id", "municipality", "address", "plant", "custody_certificate"];
 
 const isCurrent = (key) => key.revoked_at === null && (key.invitation_until ?? today()) >= today();
 const rolesOf = (party) => party.roles.map((role) => term("role", role)).join(" · ");
