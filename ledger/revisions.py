@@ -15,6 +15,10 @@ class Rule(Enum):
     METHODOLOGY_VERSIONS = 2, "The registry can adopt a new version of the methodology, which §7.4 calls for."
     CODED_FINGERPRINTS = 2, "A verifier signs for findings as codes and numbers, so that their wording can change."
     PARTY_ADDRESS = 2, "A company can have its address and production site on record, for its documents."
+    DOUBTS = 2, "Timber that may have been entered twice earns nothing until a verifier rules on it by name."
+    POSSIBLE_FIGURES = 2, "Loads, densities and a BIS's data must be possible, and level A needs its last delivery."
+    REAL_PAPERS = 2, "Empty files, and papers that are pending, expired or suspended, back no credits."
+    FIRST_TIMBER = 2, "Timber installation begins with the first structural timber, whether or not it counts."
 
     def __init__(self, revision: int, change: str) -> None:
         self.revision = revision

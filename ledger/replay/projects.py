@@ -10,6 +10,7 @@ from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.basis import basis_of, methodology_for
+from cerna.ledger.replay.exclusions import with_exclusions
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import named_project, steps_at
 from cerna.ledger.replay.records import Basis, Party, Project, Step
@@ -62,7 +63,8 @@ def add_installation(act: Act, code: str, step_index: int) -> Project:
 
 def installations_of(state: State, project: Project, basis: Basis | None = None) -> list[Step]:
     """With their figures under the project's own basis, unless another is given."""
-    return under(state, steps_at(state, project.installations), basis or basis_of(state, project))
+    basis = basis or basis_of(state, project)
+    return with_exclusions(state, project.key, under(state, steps_at(state, project.installations), basis), basis)
 
 
 def balance_of(state: State, project: Project, basis: Basis | None = None) -> Balance:

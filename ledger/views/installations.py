@@ -4,6 +4,7 @@ from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.counting import REASONS
 from cerna.ledger.replay.basis import basis_of
+from cerna.ledger.replay.exclusions import with_exclusions
 from cerna.ledger.replay.records import Batch, Project, Step
 from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
@@ -50,7 +51,9 @@ def installation_figures(state: State, step: Step) -> InstallationFigures:
 def installation_view(state: State, step: Step) -> InstallationView:
     """Under its project's version of the methodology, whichever the lot's own figures are under."""
     project = state.need(Project, step.data["project"])
-    (step,), verified_at = under(state, [step], basis_of(state, project)), project.verified_at
+    basis = basis_of(state, project)
+    (step,) = with_exclusions(state, project.key, under(state, [step], basis), basis)
+    verified_at = project.verified_at
     assert step.installed
     return {
         **installation_figures(state, step),

@@ -1,0 +1,1 @@
+"""Each module here finds one family of doubts, and is loaded by itself."""
