@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 from fastapi import APIRouter, HTTPException, Request, Response
 
+from cerna.api.pages.app_checks import offline_checks
 from cerna.ledger.carbon.methodology import load_methodology, methodology_versions
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS
 from cerna.ledger.events import kinds
@@ -74,6 +75,7 @@ def _forms() -> dict[str, Any]:
             "timber": issubclass(event, TimberEvent),
             "fields": _fields(event),
             "layout": {name: getattr(event.LOOK, name) for name in ("first", "needed", "remembered")},
+            "menu": event.LOOK.menu,
             "offered_for": event.LOOK.offered_for,
         }
         for name, event in event_types().items()
@@ -101,7 +103,7 @@ def app_files() -> dict[str, bytes]:
     files |= {name: (_FOLDER.with_name("static") / name).read_bytes() for name in _SHARED_FILES}
     files |= {f"words/{language}.json": msgspec.json.encode(_words(language)) for language in LANGUAGES}
     files["municipalities.json"] = msgspec.json.encode({"names": municipality_names(), "codes": codes_by_spelling()})
-    files["forms.json"] = msgspec.json.encode(_forms())
+    files["forms.json"] = msgspec.json.encode(_forms() | {"checks": offline_checks()})
     # A browser installs a new worker when its bytes change, so they hold a hash of everything that it caches.
     worker = files.pop("worker.js")
     release = {"version": sha256(msgspec.msgpack.encode(files)).hexdigest()[:16], "files": list(files)}

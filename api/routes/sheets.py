@@ -49,10 +49,14 @@ def read_uploaded_sheet(
     worksheet: _Word = None,
     ignore: Annotated[list[str] | None, Query(max_length=MAX_COLUMNS)] = None,
     mapping: _Word = None,
+    column: Annotated[list[str] | None, Query(max_length=MAX_COLUMNS, description="HEADER=COLUMN")] = None,
+    fill: Annotated[list[str] | None, Query(max_length=MAX_COLUMNS, description="COLUMN=VALUE, for every row")] = None,
 ) -> SheetRows:
     """Reads a CSV, TSV, .xlsx, .xls or .ods file into rows for POST /drafts. It writes nothing."""
     saved = SavedMappings(Home().path).load(mapping) if mapping else Mapping()
     how = saved.overridden(ignore, decimal=decimal, dates=dates, encoding=encoding, worksheet=worksheet)
+    columns = {header: name for header, _, name in (pair.rpartition("=") for pair in column or ())}
+    how = how.extended(columns, {name: value for name, _, value in (pair.partition("=") for pair in fill or ())})
     sheet = parse_sheet(body, how, UPLOAD_LIMITS)
     sheet.refuse_example()
     rows: list[SheetRow] = [{"number": row.number, "cells": row.cells} for row in sheet.checked_rows()]

@@ -7,6 +7,7 @@ from cerna.ledger.replay.lookups import mandate_key, step_at
 from cerna.ledger.replay.records import Batch, Mandate, Party
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.batches import BatchSummary, batch_summary
+from cerna.ledger.views.standing import standing_gaps
 
 MAX_MANDATES_LISTED = 1_000
 
@@ -29,6 +30,7 @@ class StockItem(BatchSummary):
     last_type: str
     declared: bool
     arriving: ArrivingLeg | None
+    gaps: list[str]  # why it would not count if it were built in today
 
 
 class Mandates(TypedDict):
@@ -68,6 +70,7 @@ def stock_item(state: State, batch: Batch) -> StockItem:
         "last_type": last.type,
         "declared": last.timber.declared is not None,
         "arriving": _arriving(state, batch),
+        "gaps": standing_gaps(state, batch),
     }
 
 

@@ -355,7 +355,8 @@ def test_a_sheet_is_shown_before_it_is_signed_and_a_changed_draft_is_not(phone, 
 
     def upload():
         page.locator("input[name=sheet]").set_input_files(sheet)
-        page.get_by_role("button", name="Leave out: colour").click()
+        expect(page.get_by_label("colour")).to_have_value("")  # left out, unless it is said what it is
+        page.get_by_role("button", name="Continue").click()
 
     visit(page, "sheet")
     for true, false in (('"42.5"', '"4.25"'), (world.code("mill"), world.code("buyer"))):

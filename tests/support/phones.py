@@ -52,7 +52,11 @@ def type_in(page, answers):
 
 
 def sign(page):
+    """Signs, in spite of any warning."""
     page.locator("main button.sign").click()
+    page.wait_for_function("() => location.hash === '#/outbox' || document.querySelector('.warnings > *')")
+    if page.locator(".warnings > *").count():
+        page.locator("main button.sign").click()
     page.wait_for_url("**#/outbox")
 
 

@@ -91,10 +91,9 @@ export function drawsControl(company, candidates, { label, outputs = false, chec
   };
 }
 
-export const drawsOf = (data) => data.from ?? [{ batch: data.batch, volume_m3: data.input_m3 }];
-
 // All of one lot keeps its code and its label. Anything else makes a new lot, named after the first if no name is given.
 // `before` is the event being mended or corrected, whose code may be on labels and in later events.
+/** @type {(company: any, type: string, data: Record<string, any>, before?: any, keepShape?: boolean) => Record<string, any>} */
 export function settleBatch(company, type, { from, lot, ...data }, before, keepShape = false) {
   const source = company.lotOf(from[0].batch);
   const isAll = keepShape ? !before.lot : source && minus(source.exact_m3, from[0].volume_m3) === "0" && !before?.lot;

@@ -7,6 +7,7 @@ import { attempt, failure, notice, problemList } from "./problems.js";
 import { privateDetails } from "./signing.js";
 import { PRIVATE_FIELDS, types } from "./stock.js";
 import { keep, recall } from "./storage.js";
+import { warningGate } from "./warnings.js";
 import { t, today } from "./words.js";
 
 // Reads every control, or refuses with all their problems.
@@ -32,7 +33,11 @@ export class EventForm {
   // remembered  fields that keep their last answer, folded behind a summary
   // omit        fields that the screen fills in;   needed  fields that are required here, though not in the schema
   // custom      controls of the screen's own, by name;   initial  {date, data} to begin from
-  constructor(company, type, { first = [], remembered = [], omit = [], needed = [], custom = {}, initial } = {}) {
+  constructor(
+    company,
+    type,
+    { first = [], remembered = [], omit = [], needed = [], custom = {}, initial = /** @type {any} */ (undefined) } = {},
+  ) {
     Object.assign(this, { company, type, first, remembered, initial, controls: {}, pending: Promise.resolve() });
     this.files = new Map(company.mending?.files.map((file) => [file.digest, file]));
     this.outlet = h("div");
@@ -93,17 +98,24 @@ export class EventForm {
   }
 
   // `finish(event)` completes what was typed, and gives {events, title, lots} for the outbox, or throws a Refusal.
-  async render(finish, { button = t("sign"), above, after = () => go("outbox", true) } = {}) {
+  // It may add `notes`, which the user must see before signing.
+  async render(
+    finish,
+    { button = t("sign"), above = /** @type {unknown} */ (null), after = () => go("outbox", true) } = {},
+  ) {
     const { mending } = this.company;
     const memory = `remembered.${this.type}`;
     const answers = this.initial
       ? { ...this.files.get(this.initial.data.private)?.details, ...this.initial.data }
       : await recall(memory);
     this.set({ ...answers, date: this.initial?.date ?? today() });
+    const signButton = h("button.wide.sign", button);
+    const gate = warningGate(this.company, signButton);
     const submit = async () => {
       try {
         const { values, event } = await this.read();
-        const { events, ...shown } = await finish(event);
+        const { events, notes, ...shown } = await finish(event);
+        if (types[this.type].menu === "Timber" && !(await gate.allows(events, notes))) return;
         const named = JSON.stringify(events);
         const files = [...this.files.values()].filter((file) => named.includes(file.digest));
         if (!this.initial)
@@ -131,9 +143,11 @@ export class EventForm {
       above,
       this.layout(answers),
       this.outlet,
-      h("button.wide.sign", button),
+      gate.node,
+      signButton,
       h("p.hint.centred", t("sign_hint")),
     );
+    this.node.addEventListener("input", gate.reset);
     if (refused) this.place(mending.problems);
     this.reveal();
     return this.node;

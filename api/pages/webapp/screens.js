@@ -4,6 +4,7 @@
 import { DESK_SCREENS } from "./desk/screens.js";
 import { companyScreen, inviteScreen } from "./screens/company.js";
 import { correctScreen, evidenceScreen } from "./screens/correct.js";
+import { insertScreen } from "./screens/insert.js";
 import { joinScreen, welcomeScreen } from "./screens/join.js";
 import { kilnScreen } from "./screens/kiln.js";
 import { labelsScreen } from "./screens/labels.js";
@@ -28,6 +29,7 @@ export const SCREENS = [
   { path: "log", show: logScreen, under: "stock", roles: HOLDERS },
   { path: "receipt", show: receiptScreen, under: "stock", roles: HOLDERS },
   { path: "correct", show: correctScreen, under: "stock", roles: HOLDERS },
+  { path: "insert", show: insertScreen, under: "stock", roles: HOLDERS },
   { path: "evidence", show: evidenceScreen, under: "stock", roles: HOLDERS },
   { path: "kiln", show: kilnScreen, under: "stock", roles: ["mill"] },
   { path: "sheet", show: sheetScreen, under: "stock" },

@@ -1,6 +1,7 @@
 // What the phone knows of its company: the ledger's last answer, with the outbox's events laid over it.
 import { Refusal, get, getAll } from "./api.js";
 import { exceeds, minus, sum } from "./decimal.js";
+import { gapsAfter } from "./standing.js";
 import { allItems, keep, recall } from "./storage.js";
 
 export const {
@@ -8,6 +9,7 @@ export const {
   private: PRIVATE_FIELDS,
   species: SPECIES,
   glued: GLUED,
+  checks: CHECKS,
 } = await (await fetch("/app/forms.json")).json();
 
 const NOTHING = { lots: [], parties: [], sites: [], notices: [], mandates: { hauliers: [], holders: [] }, counted: [] };
@@ -52,15 +54,20 @@ function applyEvent(lots, me, { type, date, data }) {
   const [source] = sources;
   if (!data.lot && !source) return;
   const known = sources.filter(Boolean);
+  const products = data.product
+    ? [data.product]
+    : draws.length
+      ? [...new Set(known.flatMap((lot) => lot.products))]
+      : ["roundwood"];
   lots.set(data.batch, {
     code: data.batch,
     lot: data.lot ?? source.lot,
     holder_code: data.to ?? (draws.length ? source?.holder_code : me.code),
-    products: data.product
-      ? [data.product]
-      : draws.length
-        ? [...new Set(known.flatMap((lot) => lot.products))]
-        : ["roundwood"],
+    products,
+    gaps:
+      known.length === draws.length && known.every((lot) => lot.gaps)
+        ? gapsAfter({ type, date, data }, known, products)
+        : undefined,
     species: data.species
       ? [{ name: data.species }]
       : [...new Map(known.flatMap((lot) => lot.species).map((each) => [each.name, each])).values()],

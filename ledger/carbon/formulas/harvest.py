@@ -10,23 +10,23 @@ from cerna.ledger.events.types.timber import Harvest
 from cerna.ledger.problems import refusal
 
 # "None", "pending" or a dash in a cell must not pass for a paper.
-_NAMES_A_PAPER = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
+NAMES_A_PAPER = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
 _USUAL_CERTIFICATE = re.compile(r"(FSC|PEFC|-(FM|COC|FM/COC)-).*[0-9]", re.IGNORECASE)
-_EUDR_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
+EUDR_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
 
 
 def is_eudr_reference(stated: str) -> bool:
-    return bool(_EUDR_REFERENCE.fullmatch(stated))
+    return bool(EUDR_REFERENCE.fullmatch(stated))
 
 
 def paper_traits(working: Working, certificate: str | None, due_diligence: str | None, felled: str) -> set[str]:
     traits = set()
     if certificate:
-        if _NAMES_A_PAPER.search(certificate):
+        if NAMES_A_PAPER.search(certificate):
             traits.add(CERTIFIED)
         if not _USUAL_CERTIFICATE.search(certificate):
             working.findings.append(Finding("odd_certificate", "certificate", CERTIFIED in traits, certificate))
-    if due_diligence and _NAMES_A_PAPER.search(due_diligence):
+    if due_diligence and NAMES_A_PAPER.search(due_diligence):
         eutr_will_do = felled < working.methodology.eudr_applies_from
         if eutr_will_do or is_eudr_reference(due_diligence):
             traits.add(DUE_DILIGENCE)

@@ -41,6 +41,13 @@ class Mapping(Struct, frozen=True, forbid_unknown_fields=True):
         given = {name: value for name, value in options.items() if value is not None}
         return structs.replace(self, ignore=(*self.ignore, *(ignore or ())), **given)
 
+    def extended(self, columns: dict[str, str], fill: dict[str, str]) -> "Mapping":
+        """With more headers named and more columns filled in, checked as a mapping's file is."""
+        mapping = structs.replace(self, columns=self.columns | columns, fill=self.fill | fill)
+        if problems := _problems(mapping):
+            raise RefusedError(problems)
+        return mapping
+
 
 def _problems(mapping: Mapping) -> list[Problem]:
     named = {"columns": list(mapping.columns.values()), "values": list(mapping.values), "fill": list(mapping.fill)}

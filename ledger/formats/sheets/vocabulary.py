@@ -43,11 +43,16 @@ def _tables() -> dict[str, Any]:
     return tomllib.loads((resources.files("cerna.ledger.formats.sheets") / "words.toml").read_text("utf-8"))
 
 
+def spellings(table: str) -> dict[str, list[str]]:
+    """The spellings of each meaning in a table of words.toml."""
+    entries: dict[str, str] = _tables().get(table, {})
+    return {meaning: joined.split("|") for meaning, joined in entries.items()}
+
+
 @cache
 def words(table: str) -> dict[str, str]:
     """What each spelling in a table of words.toml means, by its key."""
-    entries: dict[str, str] = _tables().get(table, {})
-    return {key(spelling): meaning for meaning, spellings in entries.items() for spelling in spellings.split("|")}
+    return {key(spelling): meaning for meaning, written in spellings(table).items() for spelling in written}
 
 
 @cache

@@ -2,8 +2,9 @@
 import { Refusal, refusal } from "../api.js";
 import { shares, sum } from "../decimal.js";
 import { fill, h } from "../dom.js";
-import { drawsControl, drawsOf, settleBatch } from "../draws.js";
+import { drawsControl, settleBatch } from "../draws.js";
 import { EventForm, checkPairs } from "../form.js";
+import { drawsOf } from "../shapes.js";
 import { isRoundwood, types } from "../stock.js";
 import { cubic, fieldName, number, t } from "../words.js";
 import { heading } from "./parts.js";

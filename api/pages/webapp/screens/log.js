@@ -2,12 +2,17 @@
 import { refusal } from "../api.js";
 import { exceeds, sum } from "../decimal.js";
 import { h } from "../dom.js";
-import { drawsControl, drawsOf, settleBatch } from "../draws.js";
+import { drawsControl, settleBatch } from "../draws.js";
 import { EventForm, checkPairs } from "../form.js";
+import { inItsPlace } from "../insertion.js";
 import { notice } from "../problems.js";
+import { drawsOf } from "../shapes.js";
 import { grouped, newCode, newId, readCode, ticketId } from "../signing.js";
+import { offerSpecies } from "../species.js";
+import { barriers } from "../standing.js";
 import { GLUED, isRoundwood, types } from "../stock.js";
 import { keep, recall } from "../storage.js";
+import { noCreditsNotice } from "../warnings.js";
 import { cubic, day, number, t, term } from "../words.js";
 import { documentFields, fileReader } from "./documents.js";
 import { heading, typedBefore } from "./parts.js";
@@ -16,6 +21,7 @@ export const takesDraws = (type, data) =>
   !("volume_m3" in types[type].fields) || "input_m3" in types[type].fields || Boolean(data?.from);
 
 // A timber event's form, for a new event, a mended one or a correction.
+/** @type {(company: any, type: string, options: Record<string, any>) => EventForm} */
 export function timberForm(company, type, { initial, lot, custom = {}, correcting = false, names }) {
   const { layout } = types[type];
   const draws = takesDraws(type, initial?.data);
@@ -41,6 +47,7 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
     custom,
     initial: initial && { ...initial, data },
   });
+  if (form.controls.species) offerSpecies(form.controls.species);
   form.reader = fileReader(form);
   return form;
 }
@@ -57,7 +64,7 @@ async function rememberRoutes(form, lot, code) {
   return (distance_km) => keep(name(), distance_km);
 }
 
-function checkAgainstStock(company, { type, date, data }) {
+function checkAgainstStock(company, { type, data }) {
   const taken = data.from ? sum(data.from.map((draw) => draw.volume_m3)) : data.input_m3;
   const lot = company.lotOf(data.batch);
   if (taken && data.volume_m3 && exceeds(data.volume_m3, taken))
@@ -65,8 +72,6 @@ function checkAgainstStock(company, { type, date, data }) {
   if (!taken && !data.lot && lot && exceeds(sum([data.volume_m3, data.lost_m3 ?? "0"]), lot.exact_m3))
     throw refusal("only_left", { field: "volume_m3", left: cubic(lot.exact_m3) });
   if (type === "drying" && !data.heat_kwh && !data.heat_mj) throw refusal("missing", { field: "heat_kwh" });
-  if (drawsOf(data).some((draw) => company.lotOf(draw.batch)?.date > date))
-    throw refusal("date_order", { field: "date" });
   const isGluing =
     GLUED.includes(data.product) &&
     drawsOf(data).some((draw) => company.lotOf(draw.batch)?.products.some((each) => each !== data.product));
@@ -76,7 +81,7 @@ function checkAgainstStock(company, { type, date, data }) {
 }
 
 export async function logScreen(company, type, typed = "") {
-  const [code, initial] = [readCode(typed), typedBefore(company)];
+  const [code, initial] = [readCode(typed), typedBefore(company)?.data.event ?? typedBefore(company)];
   if (!types[type]?.timber || !company.may(type) || Boolean(code) !== "from" in types[type].fields)
     return [heading(t("failed")), notice("warn", null, t("problem.wrong_role"))];
   const lot = company.lotOf(code);
@@ -85,11 +90,11 @@ export async function logScreen(company, type, typed = "") {
   async function finish({ date, data: typedData }) {
     const batch = code ?? initial?.data.batch ?? newCode();
     const data = typedData.from ? settleBatch(company, type, typedData, initial?.data) : { ...typedData, batch };
-    checkAgainstStock(company, { type, date, data });
+    checkAgainstStock(company, { type, data });
     await keepRoute?.(data.distance_km);
     const id = data.ref ? await ticketId(company.me.code, data.ref) : initial?.data.ref && newId();
     return {
-      events: [{ id, type, date, data }],
+      ...(await inItsPlace(company, { id, type, date, data })),
       lots: [{ code: data.batch, lot: data.lot ?? company.lotOf(data.batch)?.lot ?? grouped(code) }],
     };
   }
@@ -129,5 +134,9 @@ export async function receiptScreen(company, code) {
       "dl.card.facts",
       facts.map(([name, value]) => [h("dt", name), h("dd", value)]),
     );
-  return [heading(term("type", "receipt"), lot?.lot), await form.render(finish, { above })];
+  return [
+    heading(term("type", "receipt"), lot?.lot),
+    lot && noCreditsNotice(barriers(lot)),
+    await form.render(finish, { above }),
+  ];
 }

@@ -4,8 +4,10 @@ import { downloads } from "../desk/parts.js";
 import { fill, h, icon, tile } from "../dom.js";
 import { findingList, notice } from "../problems.js";
 import { grouped, readCode } from "../signing.js";
+import { standingBadge } from "../standing.js";
 import { isRoundwood, nextEvents } from "../stock.js";
 import { cubic, day, number, t, term } from "../words.js";
+import { gapSection } from "./gaps.js";
 import { describe, heading, section } from "./parts.js";
 
 function eventRow(event, code, me) {
@@ -30,7 +32,12 @@ function eventRow(event, code, me) {
     findingList(event.findings.filter((finding) => finding.serious || finding.code === "weight_differs")),
     event.author === me.name &&
       !event.voided &&
-      h("div.row", link("correct", t("action.correct")), link("evidence", t("action.evidence"))),
+      h(
+        "div.row",
+        link("correct", t("action.correct")),
+        link("evidence", t("action.evidence")),
+        event.takes.length > 0 && link("insert", t("insert.action")),
+      ),
     data.private &&
       (event.author === me.name || me.roles.includes("registry")) &&
       h("a.button.quiet.risky", { href: `#/erase/${data.private}` }, t("erase.private")),
@@ -49,7 +56,7 @@ function summary(lot, volume_m3, holder) {
     h(
       "div.card.summary",
       h("p.figure", cubic(volume_m3)),
-      h("p", describe(lot)),
+      h("p", describe(lot), " ", lot.exact_m3 && standingBadge(lot)),
       h(
         "dl.facts",
         h("dt", t("lot.holder")),
@@ -66,7 +73,7 @@ export function lotScreen(company, typed = "") {
   const code = readCode(typed);
   if (!code) return [heading(t("scan.title")), notice("warn", null, t("problem.bad_code"))];
   const lot = company.lotOf(code);
-  const [top, past] = [h("div"), h("div.sections")];
+  const [top, lacks, past] = [h("div"), h("div.sections"), h("div.sections")];
   const address = (type) => (type === "receipt" ? `#/receipt/${code}` : `#/log/${type}/${code}`);
   const action = (type) =>
     t(type === "transport" && !lot?.products.includes("roundwood") ? "action.transfer" : `action.${type}`);
@@ -85,7 +92,8 @@ export function lotScreen(company, typed = "") {
   } else fill(top, heading(grouped(code), t("lot.eyebrow")));
 
   function showHistory(batch) {
-    if (!lot)
+    if (lot) fill(lacks, gapSection(company, lot, batch.events));
+    else
       fill(
         top,
         summary(batch, batch.left_m3, batch.holder),
@@ -106,6 +114,7 @@ export function lotScreen(company, typed = "") {
   }
   function showUnknown(error) {
     const unknown = error instanceof Refusal && error.problems[0].code === "not_found";
+    if (lot) fill(lacks, gapSection(company, lot, null));
     if (lot) return fill(past, !unknown && h("p.hint", t("lot.history_needs_signal")));
     // Its harvest may be waiting in another phone, or be newer than this phone's list.
     const haul =
@@ -121,5 +130,5 @@ export function lotScreen(company, typed = "") {
     );
   }
   get(`/batches/${code}`).then(showHistory, showUnknown);
-  return [top, past];
+  return [top, lacks, past];
 }

@@ -10,4 +10,5 @@ export const describe = (lot) =>
   [...lot.products.map((product) => term("product", product)), ...lot.species.map((each) => each.name)].join(" · ");
 
 // The event that an item being mended holds.
+/** @type {(company: import("../records.js").Company) => import("../records.js").Event | undefined} */
 export const typedBefore = ({ mending }) => mending?.statements[0].statement;

@@ -3,6 +3,7 @@ import { Refusal, post, refusal } from "../api.js";
 import { sum } from "../decimal.js";
 import { fill, go, h } from "../dom.js";
 import { attachFile, line, picker } from "../fields.js";
+import { columnQuestions, mappingChooser, mappingSaver } from "../mappings.js";
 import { enqueue } from "../outbox.js";
 import { attempt, failure, findingList, notice, problemList } from "../problems.js";
 import { reviewPlan } from "../review.js";
@@ -82,7 +83,8 @@ function draftRow({ row, type, date, data, lot, findings }, { nameOf }) {
   );
 }
 
-export function sheetScreen(company) {
+export async function sheetScreen(company) {
+  const mapping = await mappingChooser();
   const outlet = h("div.stack");
   const [sheet, others] = [
     picker(t("sheet.choose"), { name: "sheet", accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" }, "sheet"),
@@ -93,9 +95,6 @@ export function sheetScreen(company) {
   function questions(problems) {
     const answer = (change, label) => h("button.secondary", { onclick: () => (change(), read()) }, label);
     const codes = new Set(problems.map(({ code }) => code));
-    const unknown = [
-      ...new Set(problems.filter(({ code, field }) => code === "unknown_column" && field).map(({ field }) => field)),
-    ];
     const worksheet = codes.has("ambiguous_worksheet") && line("worksheet", {});
     return h(
       "div.row",
@@ -105,8 +104,6 @@ export function sheetScreen(company) {
         .map(([part, name, values]) =>
           values.map((value) => answer(() => (answers[part][name] = value), t(`sheet.${name}_${value}`))),
         ),
-      unknown.length > 0 &&
-        answer(() => answers.reading.ignore.push(...unknown), t("sheet.ignore", { columns: unknown.join(", ") })),
       worksheet && [worksheet.node, answer(() => (answers.reading.worksheet = worksheet.read()), t("continue"))],
       codes.has("file_not_chosen") && others.node,
     );
@@ -115,10 +112,13 @@ export function sheetScreen(company) {
   function preview({ drafts, known_rows, warnings }, files, notes) {
     const failed = h("div");
     const named = new Set(JSON.stringify(drafts).match(/[0-9a-f]{64}/g));
-    const sign = () =>
-      enqueue(drafts, { title: "action.sheet", files: files.filter(({ digest }) => named.has(digest)) }).then(() =>
-        go("outbox", true),
-      );
+    const saver = mappingSaver(answers.reading);
+    const wasAsked = JSON.stringify(answers.reading) !== JSON.stringify(mapping.reading());
+    async function sign() {
+      await saver.save();
+      await enqueue(drafts, { title: "action.sheet", files: files.filter(({ digest }) => named.has(digest)) });
+      go("outbox", true);
+    }
     return [
       notice(
         drafts.length ? "info" : "good",
@@ -133,6 +133,7 @@ export function sheetScreen(company) {
           drafts.slice(0, ROWS_SHOWN).map((draft) => draftRow(draft, company)),
         ),
         drafts.length > ROWS_SHOWN && h("p.hint", t("sheet.more", { count: drafts.length - ROWS_SHOWN })),
+        wasAsked && saver.node,
         failed,
         h("button.wide.sign", { onclick: attempt(failed, sign) }, t("sheet.sign", { count: drafts.length })),
       ],
@@ -154,6 +155,7 @@ export function sheetScreen(company) {
       nodes = problems
         ? [
             notice("bad", t("sheet.refused"), problemList(problems.slice(0, PROBLEMS_SHOWN), { rows: true, columns })),
+            columnQuestions(problems, answers.reading, read),
             questions(problems),
           ]
         : failure(error);
@@ -162,8 +164,13 @@ export function sheetScreen(company) {
   }
 
   sheet.input.addEventListener("change", () => {
-    [file, answers, chosen] = [sheet.input.files[0], { reading: { ignore: [] }, options: {} }, new Map()];
+    [file, answers, chosen] = [sheet.input.files[0], { reading: mapping.reading(), options: {} }, new Map()];
     sheet.input.value = "";
+    read();
+  });
+  mapping.input.addEventListener("input", () => {
+    if (!file) return;
+    answers.reading = mapping.reading();
     read();
   });
   others.input.addEventListener("change", () => {
@@ -171,5 +178,9 @@ export function sheetScreen(company) {
     read();
   });
   const template = h("a", { href: `/api/v1/sheets/template?language=${language}`, download: "" }, t("sheet.template"));
-  return [heading(t("action.sheet")), h("p.lead", t("sheet.text"), " ", template), h("div.stack", sheet.node, outlet)];
+  return [
+    heading(t("action.sheet")),
+    h("p.lead", t("sheet.text"), " ", template),
+    h("div.stack", mapping.node, sheet.node, outlet),
+  ];
 }

@@ -1,12 +1,14 @@
 // Home: what is arriving, what is in stock, what may be hauled, and others' corrections.
 import { sum } from "../decimal.js";
 import { fill, h, tile } from "../dom.js";
+import { holdsWords, searchLedger } from "../finding.js";
 import { notices } from "../notices.js";
+import { standingBadge } from "../standing.js";
 import { cubic, day, number, t, term } from "../words.js";
 import { describe, heading, section } from "./parts.js";
 
 const LOTS_SHOWN = 60;
-const SEARCH_FROM_LOTS = 8;
+const SEARCH_AFTER_MS = 250;
 
 let searched = "";
 
@@ -19,10 +21,23 @@ const lotRow = (lot, more) =>
       h(
         "span",
         h("b", lot.lot),
+        " ",
+        standingBadge(lot),
         lot.queued && [" ", h("span.badge.warn", t("state.waiting"))],
         h("small", [describe(lot), more].filter(Boolean).join(" · ")),
       ),
       h("span.figure", cubic(lot.exact_m3)),
+    ),
+  );
+
+const goneRow = (lot) =>
+  h(
+    "li",
+    h(
+      "a.item",
+      { href: `#/b/${lot.code}` },
+      h("span", h("b", lot.lot), h("small", `${describe(lot)} · ${day(lot.date)}`)),
+      h("span.badge", Number(lot.left_m3) ? lot.holder : t("finding.emptied")),
     ),
   );
 
@@ -34,7 +49,14 @@ function arrivingCard(lot) {
     h(
       "a.item",
       { href: `#/b/${lot.code}` },
-      h("span", h("b", lot.lot), h("small", sender), h("small", facts.filter(Boolean).join(" · "))),
+      h(
+        "span",
+        h("b", lot.lot),
+        " ",
+        standingBadge(lot),
+        h("small", sender),
+        h("small", facts.filter(Boolean).join(" · ")),
+      ),
       h("span.figure", cubic(lot.exact_m3)),
     ),
     h("a.button.wide", { href: `#/receipt/${lot.code}` }, t("action.receipt")),
@@ -46,7 +68,7 @@ export async function stockScreen(company) {
   const lists = h("div.sections");
   function showLots() {
     const found = lots.filter((lot) =>
-      `${lot.lot} ${describe(lot)} ${nameOf(lot.holder_code)}`.toLowerCase().includes(searched.toLowerCase()),
+      holdsWords(`${lot.lot} ${describe(lot)} ${lot.holder_code === me.code ? "" : nameOf(lot.holder_code)}`, searched),
     );
     const own = found.filter((lot) => lot.holder_code === me.code);
     const [arriving, held, others] = [
@@ -72,7 +94,7 @@ export async function stockScreen(company) {
       (held.length > 0 || !hauls || me.roles.length > 1) &&
         section(
           [t("stock.held"), total],
-          list(held, () => "", t("stock.empty")),
+          list(held, () => "", t(searched ? "finding.nothing" : "stock.empty")),
         ),
       hauls &&
         section(
@@ -85,9 +107,25 @@ export async function stockScreen(company) {
         ),
     );
   }
-  if (lots.length < SEARCH_FROM_LOTS) searched = "";
+  const earlier = h("div.sections");
+  async function showEarlier(typed) {
+    if (typed !== searched) return;
+    const found = typed.trim() ? await searchLedger(typed.trim()) : [];
+    if (typed !== searched) return;
+    const gone = found?.filter(({ code }) => lots.every((lot) => lot.code !== code));
+    fill(
+      earlier,
+      !gone && h("p.hint", t("finding.needs_signal")),
+      gone?.length > 0 && section(t("finding.earlier"), h("ul.plain.card.list", gone.map(goneRow))),
+    );
+  }
   showLots();
-  const oninput = (event) => ((searched = event.target.value), showLots());
+  showEarlier(searched);
+  function oninput(event) {
+    searched = event.target.value;
+    showLots();
+    setTimeout(showEarlier, SEARCH_AFTER_MS, searched);
+  }
   return [
     heading(me.name, me.roles.length <= 2 && me.roles.map((role) => term("role", role)).join(" · ")),
     await notices(company),
@@ -99,15 +137,16 @@ export async function stockScreen(company) {
       tile("#/sheet", "sheet", t("action.sheet")),
       tile("#/labels", "labels", t("action.labels")),
     ),
-    lots.length >= SEARCH_FROM_LOTS &&
-      h("input.search", {
-        id: "search",
-        type: "search",
-        value: searched,
-        placeholder: t("stock.search"),
-        "aria-label": t("stock.search"),
-        oninput,
-      }),
+    h("input.search", {
+      id: "search",
+      type: "search",
+      value: searched,
+      maxlength: 100,
+      placeholder: t("stock.search"),
+      "aria-label": t("stock.search"),
+      oninput,
+    }),
     lists,
+    earlier,
   ];
 }
