@@ -1,20 +1,22 @@
 """What routes take from a request: the ledger, the caller, the body and the page."""
 
+import dataclasses
+import hmac
 from typing import Annotated, TypeVar
 
 import msgspec
 from fastapi import Depends, Query, Request
 from fastapi.security import APIKeyHeader
 
-from cerna.ledger.events.codes import read_code
+from cerna.ledger.events.codes import TOKEN_PARAMETER, read_code, read_token
 from cerna.ledger.log.canonical import MAX_INTEGER
 from cerna.ledger.log.request import authorized_key
-from cerna.ledger.problems import RefusedError, refusal
-from cerna.ledger.replay.records import Key, Party
+from cerna.ledger.problems import refusal
+from cerna.ledger.replay.records import Batch, Key, Party
 from cerna.ledger.replay.state import R, State
 from cerna.ledger.store.ledger import Ledger
+from cerna.ledger.views.access import ANYONE, Reader
 from cerna.ledger.views.paging import MAX_PAGE_ITEMS
-from cerna.ledger.views.search import oversees
 
 S = TypeVar("S")
 
@@ -46,6 +48,7 @@ Body = Annotated[bytes, Depends(_body)]
 After = Annotated[str, Query(pattern="^[!-~]{0,100}$", description="`next` of the page before")]
 Limit = Annotated[int, Query(ge=1, le=MAX_PAGE_ITEMS)]
 Name = Annotated[str, Query(pattern=r"^[^\x00-\x1f]{1,300}$")]
+Token = Annotated[str, Query(alias=TOKEN_PARAMETER, description="The token on the lot's label")]
 Count = Annotated[int, Query(ge=0, le=MAX_INTEGER)]
 
 
@@ -76,17 +79,44 @@ async def _caller(caller: OptionalCaller) -> Party:
 Caller = Annotated[Party, Depends(_caller)]
 
 
-def forbidden(who_may: str) -> RefusedError:
-    return refusal("forbidden", f"Only {who_may} may read this.", "Sign as one of them.")
+def _any_reader(ledger: TheLedger, caller: OptionalCaller) -> Reader:
+    if caller is None:
+        return ANYONE
+    with ledger.read() as snapshot:
+        return Reader.of(snapshot.state, caller, ledger.now()[:10])
 
 
-async def _overseer(caller: Caller) -> Party:
-    if not oversees(caller):
-        raise forbidden("a verifier or the registry")
+AnyReader = Annotated[Reader, Depends(_any_reader)]
+
+
+async def _signed_reader(_caller: Caller, reader: AnyReader) -> Reader:
+    return reader
+
+
+SignedReader = Annotated[Reader, Depends(_signed_reader)]
+
+
+async def _overseer(caller: Caller, reader: AnyReader) -> Party:
+    reader.require_oversight()
     return caller
 
 
 Overseer = Annotated[Party, Depends(_overseer)]
+
+
+def with_label(reader: Reader, ledger: Ledger, typed_code: str, typed_token: str) -> Reader:
+    """A wrong token opens what the code alone does, so that a misprint still shows the lot's origin."""
+    code = read_code(typed_code)
+    token = read_token(typed_token)
+    is_right = code and token and hmac.compare_digest(token, ledger.label_token(code))
+    return dataclasses.replace(reader, label_of=code) if is_right else reader
+
+
+def _label_reader(ledger: TheLedger, reader: AnyReader, code: str, token: Token = "") -> Reader:
+    return with_label(reader, ledger, code, token)
+
+
+LabelReader = Annotated[Reader, Depends(_label_reader)]
 
 
 def decode_body(body: bytes, struct: type[S]) -> S:
@@ -101,3 +131,8 @@ def by_code(state: State, record_type: type[R], typed: str) -> R:
     if record is None:
         raise refusal("not_found", f"No {record_type.KIND} has that code.", "Check it letter by letter.", "code")
     return record
+
+
+def lot_for(reader: Reader, state: State, typed: str) -> Batch:
+    """As much of the lot with that code as this reader may see."""
+    return reader.lot(state, by_code(state, Batch, typed))

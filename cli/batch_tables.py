@@ -46,7 +46,10 @@ def print_batch(batch: BatchView, *, all_findings: bool) -> None:
     say(f"{batch['lot']}  {grouped(batch['code'])}" + ("  VOIDED" if batch["voided"] else ""), "bold")
     products = ", ".join(term("product", product, "en") for product in batch["products"])
     say(f"{products}; {species or 'species not stated'}")
-    say(f"{short(batch['left_m3'])} of {short(batch['volume_m3'])} m³ left, held by {batch['holder']}")
+    if batch["left_m3"] is None:
+        say(f"{short(batch['volume_m3'])} m³ when first drawn on. The rest is for those who handled it: use --as.")
+    else:
+        say(f"{short(batch['left_m3'])} of {short(batch['volume_m3'])} m³ left, held by {batch['holder']}")
     if Decimal(batch["left_behind_m3"]):
         say(f"{short(batch['left_behind_m3'])} m³ freed by a correction missed the next event, and are out of stock.")
     say()

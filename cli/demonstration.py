@@ -67,9 +67,10 @@ def run_demo(port: int, *, serve: bool) -> None:
         batches = [batch_summary(snapshot.state, find_batch(snapshot.state, lot, None)) for lot in LABELLED_LOTS]
         projects = [project_summary(snapshot.state, find_project(snapshot.state, name, None)) for name in PROJECTS]
         registry = registry_view(snapshot.state, ledger.now()[:10])
+    tokens = {batch["code"]: ledger.label_token(batch["code"]) for batch in batches}
     for batch in batches:
         with replacing(labels / f"{batch['lot']}.png") as file:
-            file.write(render_labels([batch], home.base_url, "png"))
+            file.write(render_labels([batch], home.base_url, "png", tokens=tokens))
     report = audit(export, key)
     if report.failure:
         raise refusal(report.failure.kind, report.failure.message, f"Delete {home.path} and run the demo again.")
@@ -79,7 +80,7 @@ def run_demo(port: int, *, serve: bool) -> None:
     say(f"Audit passed: {report.size:,} entries, checked with nothing but the ledger's public key.", "bold green")
     say(f"\nLabels:  {labels}\nExport:  {export}\nTry:     cerna show {batches[0]['lot']} --explain")
     say(f'         cerna credits "{PROJECTS[0]}"\n         cerna registry\n         cerna due')
-    say(f"Open:    {batch_url(home.base_url, batches[0]['code'])}", "bold")
+    say(f"Open:    {batch_url(home.base_url, batches[0]['code'], tokens[batches[0]['code']])}", "bold")
     if listener:
         say("\nEnter the app as any of them. Each link works once, and your browser keeps each address apart:")
         for name, link in entry_links(home, ledger, port).items():

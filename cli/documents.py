@@ -30,7 +30,7 @@ def public_project_code(session: Session, name: str) -> str:
 def save_document(session: Session, route: str, build: Build, target: Path, language: str, **query: str) -> None:
     session.save(
         route,
-        lambda now: build(Edition(now, session.home.base_url, language, _today())).render(),
+        lambda now: build(Edition(now, session.home.base_url, language, _today(), session.rights(now.state))).render(),
         target,
         language=language,
         **query,

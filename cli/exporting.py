@@ -8,7 +8,7 @@ import typer
 from cerna.cli.output import warn
 from cerna.cli.session import LocalSession, RemoteSession, Session
 from cerna.ledger.exports.formats import FORMATS, export_to
-from cerna.ledger.exports.scope import OPERATOR, Reader, Scope
+from cerna.ledger.exports.scope import Scope
 from cerna.ledger.files import replacing
 from cerna.ledger.replay.records import Batch, Project
 
@@ -42,8 +42,8 @@ def write_export_file(
         return
     assert isinstance(session, LocalSession)
     with session.ledger.read() as snapshot, replacing(out) as file:
-        state, party = snapshot.state, session.reader(snapshot.state)
-        scope = Scope(session.ledger, snapshot, session.home.base_url, Reader.of(party) if party else OPERATOR)
+        state = snapshot.state
+        scope = Scope(session.ledger, snapshot, session.home.base_url, session.rights(state))
         scope.batch = state.need(Batch, batch_code) if batch_code else None
         scope.project = state.need(Project, project_code) if project_code else None
         scope.language = language

@@ -1,5 +1,6 @@
 """One way for commands to reach a ledger, whether it is in this home or behind --server."""
 
+import datetime
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,13 +25,14 @@ from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.records import Key, Party
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.about import About, about
+from cerna.ledger.views.access import OPERATOR, Reader
 from cerna.ledger.views.batches import batch_summary
 from cerna.ledger.views.paging import MAX_PAGE_ITEMS
 from cerna.ledger.views.parties import PartyView, party_view
 from cerna.ledger.views.projects import project_summary
 from cerna.ledger.views.receipts import ReceiptView, receipt_view
 from cerna.ledger.views.rules import ProjectEffect
-from cerna.ledger.views.search import find_batch, find_party, find_project, oversees
+from cerna.ledger.views.search import find_batch, find_party, find_project
 
 if TYPE_CHECKING:
     from cerna.ledger.store.snapshot import Snapshot
@@ -81,10 +83,19 @@ class Session(ABC):
     def attachment(self, digest: str) -> Attachment: ...
 
     @abstractmethod
+    def label_token(self, code: str) -> str | None:
+        """None if the lot is not this reader's to label."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
     def reader(self, state: State) -> Party | None:
         return find_party(state, self.party_name, "--as") if self.party_name else None
+
+    def rights(self, state: State) -> Reader:
+        """What the party named with --as may see; without one, everything, since the database is at hand."""
+        party = self.reader(state)
+        return Reader.of(state, party, datetime.datetime.now(datetime.UTC).date().isoformat()) if party else OPERATOR
 
     def about(self) -> About:
         return self.read("/ledger", lambda now: about(now.settings, now.size, self.home.base_url))
@@ -94,8 +105,8 @@ class Session(ABC):
 
     def batch_code(self, name: str) -> str:
         def locally(now: "Snapshot") -> Any:
-            reader = self.reader(now.state)
-            return batch_summary(now.state, find_batch(now.state, name, reader, anyones=oversees(reader)))
+            reader = self.rights(now.state)
+            return batch_summary(now.state, find_batch(now.state, name, reader.party, anyones=reader.sees_all))
 
         return str(self.read("/lookup/batch", locally, name=name)["code"])
 
@@ -176,6 +187,9 @@ class LocalSession(Session):
         if stored is None:
             raise refusal("not_found", "No attachment has that digest.", "It may have been erased.")
         return stored.attachment
+
+    def label_token(self, code: str) -> str | None:
+        return self.ledger.label_token(code)
 
     def close(self) -> None:
         self.ledger.close()
@@ -258,6 +272,9 @@ class RemoteSession(Session):
 
     def attachment(self, digest: str) -> Attachment:
         return self.client.attachment(digest)
+
+    def label_token(self, code: str) -> str | None:
+        return cast(str | None, self.client.get(f"/batches/{code}/token")["token"])
 
     def close(self) -> None:
         self.client.close()

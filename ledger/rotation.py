@@ -27,6 +27,7 @@ def rotate_ledger_key(ledger: Ledger, keyring: Keyring, registry_key: SigningKey
         raise refusal("wrong_ledger_key", "This home does not have the ledger's current key.", "Copy it here first.")
     new = VerifierKey(current.name, next_ledger_key(keyring).public_bytes)
     if new != current:
+        ledger.keep_label_secret()
         data = structs.asdict(hand_over(old, new, last, last_hash))
         ledger.append([sign_statement(registry_key, current.name, "ledger_key", ledger.now()[:10], data)])
     keyring.promote_next_ledger_key()

@@ -7,12 +7,12 @@ from starlette.datastructures import Headers
 from starlette.routing import Match
 from starlette.types import Scope as AsgiScope
 
-from cerna.api.requests import by_code
+from cerna.api.requests import Token, ledger_for, lot_for, with_label
 from cerna.api.routes.exports import scope_of
 from cerna.ledger.exports import credentials, digital_link
 from cerna.ledger.exports.passport import passport
 from cerna.ledger.problems import refusal
-from cerna.ledger.replay.records import Batch
+from cerna.ledger.views.access import ANYONE
 
 router = APIRouter()
 
@@ -47,9 +47,10 @@ class _AlternateRoute(APIRoute):
         return Match.NONE, {}
 
 
-def batch_alternate(request: Request, code: str) -> Response:
-    with scope_of(request) as scope:
-        scope.batch = by_code(scope.state, Batch, code)
+def batch_alternate(request: Request, code: str, token: Token = "") -> Response:
+    reader = with_label(ANYONE, ledger_for(request), code, token)
+    with scope_of(request, reader) as scope:
+        scope.batch = lot_for(reader, scope.state, code)
         if preferred_alternate(request.headers) == digital_link.MEDIA_TYPE:
             return JSONResponse(digital_link.linkset(scope, scope.batch), 200, _NEGOTIATED, digital_link.MEDIA_TYPE)
         return Response(credentials.secured(scope, passport(scope)), 200, _NEGOTIATED, credentials.MEDIA_TYPE)

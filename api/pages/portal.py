@@ -11,17 +11,17 @@ from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.registry import Block, Movement
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Accredited
+from cerna.ledger.views.access import ANYONE
 from cerna.ledger.views.methodologies import RangedFactor, methodology_summaries, methodology_view
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, page_of
 from cerna.ledger.views.projects import project_record, project_summary
-from cerna.ledger.views.registry import audience_of, book_view, movement_view, registry_view, serial_view
+from cerna.ledger.views.registry import book_view, movement_view, registry_view, serial_view
 from cerna.ledger.views.verifications import verifier_view
 
 router = APIRouter(prefix="/registry")
 
 MAX_MOVEMENTS_LISTED = 50
 MAX_SERIAL_CHARACTERS = 60
-THE_PUBLIC = audience_of(None)
 
 
 def _missing(request: Request) -> Response:
@@ -63,7 +63,7 @@ def project_page(request: Request, ledger: TheLedger, code: str) -> Response:
             project=record,
             is_suspended=monitoring_of(state, project).suspended,
             book=record["serials"],
-            movements=[movement_view(state, each, THE_PUBLIC) for each in movements[:MAX_MOVEMENTS_LISTED]],
+            movements=[movement_view(state, each, ANYONE.audience) for each in movements[:MAX_MOVEMENTS_LISTED]],
             earlier=len(movements[MAX_MOVEMENTS_LISTED:]),
         )
 
@@ -74,7 +74,7 @@ def serial_page(request: Request, ledger: TheLedger, serial: str = "") -> Respon
     if typed:
         with ledger.read() as snapshot:
             try:
-                credit = serial_view(snapshot.state, typed, THE_PUBLIC)
+                credit = serial_view(snapshot.state, typed, ANYONE.audience)
             except RefusedError as error:
                 if error.problems[0].code != "not_found":
                     raise

@@ -5,10 +5,10 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Path, Response
 
-from cerna.api.requests import OptionalCaller, TheLedger, forbidden
+from cerna.api.requests import AnyReader, TheLedger
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.problems import refusal
-from cerna.ledger.views.search import oversees
+from cerna.ledger.views.access import OVERSEERS, forbidden
 
 router = APIRouter(tags=["attachments"])
 
@@ -18,7 +18,7 @@ _PHOTO_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"
 
 @router.get("/attachments/{digest}", response_class=Response, responses={200: {"content": {"*/*": {}}}})
 def read_attachment(
-    ledger: TheLedger, caller: OptionalCaller, digest: Annotated[str, Path(pattern="^[0-9a-f]{64}$")]
+    ledger: TheLedger, reader: AnyReader, digest: Annotated[str, Path(pattern="^[0-9a-f]{64}$")]
 ) -> Response:
     """A published file is public; any other is for its author, verifiers and the registry.
 
@@ -28,8 +28,8 @@ def read_attachment(
         stored = snapshot.attachment(digest)
     if stored is None:
         raise refusal("not_found", "No attachment has that digest.", "It may have been erased.", "digest")
-    if not stored.is_published and not (caller and (oversees(caller) or caller.key == stored.party)):
-        raise forbidden("its author, a verifier or the registry")
+    if not reader.may_open_file(stored.party, stored.is_published):
+        raise forbidden(f"its author, {OVERSEERS}")
     file = stored.attachment
     photo = next((kind for magic, kind in _PHOTO_TYPES.items() if file.content.startswith(magic)), None)
     headers = {

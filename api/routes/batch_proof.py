@@ -6,10 +6,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from typing_extensions import TypedDict
 
-from cerna.api.requests import TheLedger, by_code
+from cerna.api.requests import LabelReader, TheLedger, lot_for
 from cerna.ledger.log import merkle
 from cerna.ledger.log.canonical import to_base64
-from cerna.ledger.replay.records import Batch
 from cerna.ledger.views.proof import proof_leaves
 
 router = APIRouter(tags=["batches"])
@@ -37,10 +36,10 @@ class BatchProof(TypedDict):
 
 
 @router.get("/batches/{code}/proof")
-def read_batch_proof(ledger: TheLedger, code: str, entries: Indices) -> BatchProof:
+def read_batch_proof(ledger: TheLedger, reader: LabelReader, code: str, entries: Indices) -> BatchProof:
     """Those events with their corrections, receipts and signers' registrations, each proved to be in the checkpoint."""
     with ledger.read() as snapshot:
-        batch, wanted = by_code(snapshot.state, Batch, code), sorted({int(each) for each in entries.split(",")})
+        batch, wanted = lot_for(reader, snapshot.state, code), sorted({int(each) for each in entries.split(",")})
         known: dict[merkle.Node, bytes] = {}
 
         def read_nodes(nodes: Sequence[merkle.Node]) -> dict[merkle.Node, bytes]:

@@ -1,42 +1,66 @@
-"""Batches. A batch's own history is public to whoever has its code."""
+"""Batches. A batch's own history is for whoever has its label."""
 
 from fastapi import APIRouter
+from typing_extensions import TypedDict
 
-from cerna.api.requests import After, Caller, Limit, Name, TheLedger, by_code
+from cerna.api.requests import (
+    After,
+    LabelReader,
+    Limit,
+    Name,
+    SignedReader,
+    TheLedger,
+    by_code,
+    lot_for,
+)
 from cerna.ledger.replay.records import Batch
 from cerna.ledger.views.batches import BatchSummary, BatchView, batch_summary, batch_view
 from cerna.ledger.views.explanation import ExplainedEvent, explain_batch
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
-from cerna.ledger.views.search import find_batch, oversees
+from cerna.ledger.views.search import find_batch
 
 router = APIRouter(tags=["batches"])
 
 
+class LabelToken(TypedDict):
+    token: str | None
+
+
 @router.get("/batches")
 def list_batches(
-    ledger: TheLedger, caller: Caller, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
+    ledger: TheLedger, reader: SignedReader, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
 ) -> Page[BatchSummary]:
     """The caller's stock; every batch, for verifiers and the registry."""
     with ledger.read() as snapshot:
-        return page_of(snapshot.state, Batch, batch_summary, None if oversees(caller) else caller.key, after, limit)
+        return page_of(snapshot.state, Batch, batch_summary, reader.only_party, after, limit)
 
 
 @router.get("/lookup/batch")
-def look_up_batch(ledger: TheLedger, caller: Caller, name: Name) -> BatchSummary:
+def look_up_batch(ledger: TheLedger, reader: SignedReader, name: Name) -> BatchSummary:
     """Finds a lot that the caller made, holds or may haul; any lot, for verifiers and the registry."""
     with ledger.read() as snapshot:
-        return batch_summary(snapshot.state, find_batch(snapshot.state, name, caller, anyones=oversees(caller)))
+        batch = find_batch(snapshot.state, name, reader.party, anyones=reader.sees_all)
+        return batch_summary(snapshot.state, reader.lot(snapshot.state, batch))
 
 
 @router.get("/batches/{code}")
-def read_batch(ledger: TheLedger, code: str) -> BatchView:
+def read_batch(ledger: TheLedger, reader: LabelReader, code: str) -> BatchView:
     """History, figures and findings."""
     with ledger.read() as snapshot:
-        return batch_view(snapshot.state, by_code(snapshot.state, Batch, code), snapshot.leaves_at)
+        return batch_view(snapshot.state, lot_for(reader, snapshot.state, code), snapshot.leaves_at, reader)
+
+
+@router.get("/batches/{code}/token")
+def read_label_token(ledger: TheLedger, reader: LabelReader, code: str) -> LabelToken:
+    """What a label adds to the code. It is null for a caller who has not handled the lot."""
+    with ledger.read() as snapshot:
+        batch = by_code(snapshot.state, Batch, code)
+        may_label = reader.may_label(snapshot.state, batch)
+    return {"token": ledger.label_token(batch.key) if may_label else None}
 
 
 @router.get("/batches/{code}/explanation")
-def read_explanation(ledger: TheLedger, code: str) -> list[ExplainedEvent]:
+def read_explanation(ledger: TheLedger, reader: LabelReader, code: str) -> list[ExplainedEvent]:
     """Each figure's events, formulas, factors and sections of the methodology."""
     with ledger.read() as snapshot:
-        return explain_batch(snapshot.state, by_code(snapshot.state, Batch, code))
+        return explain_batch(snapshot.state, lot_for(reader, snapshot.state, code))

@@ -4,8 +4,7 @@ from typing import Literal
 
 from fastapi import APIRouter, Response
 
-from cerna.api.requests import Caller, TheLedger, by_code
-from cerna.api.routes.projects import readable
+from cerna.api.requests import SignedReader, TheLedger, by_code
 from cerna.ledger.replay.records import Project
 from cerna.ledger.reports.workbook.project import MEDIA_TYPE, project_workbook
 from cerna.ledger.views.sensitivity import Sensitivity, sensitivity_view
@@ -14,17 +13,19 @@ router = APIRouter(tags=["calculation"])
 
 
 @router.get("/projects/{code}/sensitivity")
-def read_sensitivity(ledger: TheLedger, caller: Caller, code: str) -> Sensitivity:
+def read_sensitivity(ledger: TheLedger, reader: SignedReader, code: str) -> Sensitivity:
     """The credits under each other reading of the methodology's contradictions."""
     with ledger.read() as snapshot:
-        return sensitivity_view(snapshot.state, readable(by_code(snapshot.state, Project, code), caller))
+        return sensitivity_view(snapshot.state, reader.project(by_code(snapshot.state, Project, code)))
 
 
 @router.get("/projects/{code}/workbook", response_class=Response, responses={200: {"content": {MEDIA_TYPE: {}}}})
-def read_workbook(ledger: TheLedger, caller: Caller, code: str, language: Literal["gl", "es", "en"] = "en") -> Response:
+def read_workbook(
+    ledger: TheLedger, reader: SignedReader, code: str, language: Literal["gl", "es", "en"] = "en"
+) -> Response:
     """The verifier's workbook, whose formulas work the credits out from the events' inputs."""
     with ledger.read() as snapshot:
-        project = readable(by_code(snapshot.state, Project, code), caller)
+        project = reader.project(by_code(snapshot.state, Project, code))
         content = project_workbook(snapshot, project, language)
     headers = {
         "Content-Disposition": f'attachment; filename="{project.key}.xlsx"',

@@ -5,12 +5,19 @@ from urllib.parse import quote
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
-from cerna.api.requests import Caller, Limit, OptionalCaller, TheLedger, by_code
-from cerna.api.routes.projects import readable
+from cerna.api.requests import (
+    AnyReader,
+    LabelReader,
+    Limit,
+    SignedReader,
+    TheLedger,
+    by_code,
+    lot_for,
+)
 from cerna.api.routes.registry import Entry, published
 from cerna.ledger.carbon.forecast import read_expected
 from cerna.ledger.replay.monitoring import monitoring_of
-from cerna.ledger.replay.records import Batch, Project
+from cerna.ledger.replay.records import Project
 from cerna.ledger.reports.documents.batch_statement import batch_statement
 from cerna.ledger.reports.documents.certificates import (
     retirement_certificate,
@@ -22,6 +29,7 @@ from cerna.ledger.reports.documents.dossier import dossier
 from cerna.ledger.reports.documents.public_report import public_report
 from cerna.ledger.reports.versions import ReportVersion, report_file, report_versions
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.views.access import ANYONE, Reader
 from cerna.ledger.views.paging import Page
 
 router = APIRouter(tags=["documents"])
@@ -37,8 +45,8 @@ class _Press:
     def __init__(self, request: Request, ledger: TheLedger, language: Literal["gl", "es", "en"] = "en") -> None:
         self.base_url, self.language, self.today = request.app.state.base_url, language, ledger.now()[:10]
 
-    def edition(self, snapshot: Snapshot) -> Edition:
-        return Edition(snapshot, self.base_url, self.language, self.today)
+    def edition(self, snapshot: Snapshot, reader: Reader = ANYONE) -> Edition:
+        return Edition(snapshot, self.base_url, self.language, self.today, reader)
 
     def answer(self, document: Document, name: str) -> Response:
         disposition = f'inline; filename="{name}-{self.language}.pdf"'
@@ -50,10 +58,10 @@ Press = Annotated[_Press, Depends()]
 
 
 @router.get("/projects/{code}/ipp.pdf", **_PDF)
-def read_public_report(ledger: TheLedger, caller: OptionalCaller, press: Press, code: str) -> Response:
+def read_public_report(ledger: TheLedger, reader: AnyReader, press: Press, code: str) -> Response:
     """The public project report (Annex IV) as it would be published now. Public once the project is registered."""
     with ledger.read() as snapshot:
-        project = published(snapshot.state, code, caller)
+        project = published(snapshot.state, code, reader)
         document = public_report(press.edition(snapshot), project)
     return press.answer(document, f"ipp-{project.key}")
 
@@ -84,17 +92,18 @@ def read_report_version(ledger: TheLedger, code: str, version: Annotated[int, Pa
 
 
 @router.get("/projects/{code}/dossier.pdf", **_PDF)
-def read_dossier(ledger: TheLedger, caller: Caller, press: Press, code: str) -> Response:
+def read_dossier(ledger: TheLedger, reader: SignedReader, press: Press, code: str) -> Response:
     """Annex I, ex ante or ex post as the project stands. It holds costs, so it is not public."""
     with ledger.read() as snapshot:
-        project = readable(by_code(snapshot.state, Project, code), caller)
-        document = dossier(press.edition(snapshot), project)
+        project = reader.project(by_code(snapshot.state, Project, code))
+        document = dossier(press.edition(snapshot, reader), project)
     return press.answer(document, f"dossier-{project.key}")
 
 
 @router.get("/batches/{code}/bis.pdf", **_PDF)
 def read_batch_statement(
     ledger: TheLedger,
+    reader: LabelReader,
     press: Press,
     code: str,
     site_km: Annotated[str | None, Query(description="The distance of a delivery that is not logged yet")] = None,
@@ -102,17 +111,17 @@ def read_batch_statement(
 ) -> Response:
     """The Batch Impact Statement (Annex II) of a traced product. Public to whoever has its code."""
     with ledger.read() as snapshot:
-        batch = by_code(snapshot.state, Batch, code)
-        document = batch_statement(press.edition(snapshot), batch, read_expected(site_km, loss_pct))
+        batch = lot_for(reader, snapshot.state, code)
+        document = batch_statement(press.edition(snapshot, reader), batch, read_expected(site_km, loss_pct))
     return press.answer(document, f"bis-{batch.key}")
 
 
 @router.get("/registry/verifications/{entry}/certificate.pdf", **_PDF)
-def read_verification_certificate(ledger: TheLedger, caller: OptionalCaller, press: Press, entry: Entry) -> Response:
+def read_verification_certificate(ledger: TheLedger, reader: AnyReader, press: Press, entry: Entry) -> Response:
     """With the checklist and the figures that the verifier saw. Public once the project is registered."""
     with ledger.read() as snapshot:
         certificate = verification_at(snapshot.state, entry)
-        published(snapshot.state, certificate.project, caller)
+        published(snapshot.state, certificate.project, reader)
         document = verification_certificate(press.edition(snapshot), certificate)
     return press.answer(document, f"verification-{entry}")
 

@@ -8,13 +8,19 @@ from typing import IO, Annotated, Any, Literal
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
-from cerna.api.requests import Caller, OptionalCaller, by_code, ledger_for
+from cerna.api.requests import (
+    LabelReader,
+    SignedReader,
+    by_code,
+    ledger_for,
+)
 from cerna.ledger.exports.credentials import MEDIA_TYPE as CREDENTIAL_TYPE
 from cerna.ledger.exports.credentials import status_list
 from cerna.ledger.exports.formats import FORMATS, export_to, names_for
-from cerna.ledger.exports.scope import ANYONE, Reader, Scope
+from cerna.ledger.exports.scope import Scope
 from cerna.ledger.log.canonical import MAX_INTEGER
-from cerna.ledger.replay.records import Batch, Party, Project
+from cerna.ledger.replay.records import Batch, Project
+from cerna.ledger.views.access import ANYONE, Reader
 
 router = APIRouter(tags=["exports"])
 
@@ -34,8 +40,8 @@ def _documented(cover: str) -> dict[str, Any]:
 
 
 @contextmanager
-def scope_of(request: Request, caller: Party | None = None, language: str = "es") -> Iterator[Scope]:
-    ledger, reader = ledger_for(request), Reader.of(caller) if caller else ANYONE
+def scope_of(request: Request, reader: Reader = ANYONE, language: str = "es") -> Iterator[Scope]:
+    ledger = ledger_for(request)
     with ledger.read() as snapshot:
         yield Scope(ledger, snapshot, request.app.state.base_url, reader, language=language)
 
@@ -63,19 +69,23 @@ def _download(scope: Scope, name: str) -> Response:
 
 @router.get("/exports/{name}", **_documented("ledger"))
 def export_ledger(
-    request: Request, caller: Caller, name: Annotated[str, _file_name("ledger")], language: Language = "es"
+    request: Request, reader: SignedReader, name: Annotated[str, _file_name("ledger")], language: Language = "es"
 ) -> Response:
     """For verifiers and the registry. Any other party may have a table, of its own rows."""
-    with scope_of(request, caller, language) as scope:
+    with scope_of(request, reader, language) as scope:
         return _download(scope, name)
 
 
 @router.get("/projects/{code}/exports/{name}", **_documented("project"))
 def export_project(
-    request: Request, caller: Caller, code: str, name: Annotated[str, _file_name("project")], language: Language = "es"
+    request: Request,
+    reader: SignedReader,
+    code: str,
+    name: Annotated[str, _file_name("project")],
+    language: Language = "es",
 ) -> Response:
     """For its promoter and installers, verifiers and the registry."""
-    with scope_of(request, caller, language) as scope:
+    with scope_of(request, reader, language) as scope:
         scope.project = by_code(scope.state, Project, code)
         return _download(scope, name)
 
@@ -83,13 +93,13 @@ def export_project(
 @router.get("/batches/{code}/exports/{name}", **_documented("batch"))
 def export_batch(
     request: Request,
-    caller: OptionalCaller,
+    reader: LabelReader,
     code: str,
     name: Annotated[str, _file_name("batch")],
     language: Language = "es",
 ) -> Response:
     """For whoever has the code. Plots and evidence that are not published need a caller who may read them."""
-    with scope_of(request, caller, language) as scope:
+    with scope_of(request, reader, language) as scope:
         scope.batch = by_code(scope.state, Batch, code)
         return _download(scope, name)
 

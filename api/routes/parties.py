@@ -1,8 +1,10 @@
 """Parties, and what each has been told."""
 
+from functools import partial
+
 from fastapi import APIRouter
 
-from cerna.api.requests import After, Caller, Limit, Name, TheLedger
+from cerna.api.requests import After, Caller, Limit, Name, SignedReader, TheLedger
 from cerna.ledger.replay.records import Party
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_from, page_of
 from cerna.ledger.views.parties import NoticeView, PartyView, notice_view, notices_for, party_view
@@ -20,16 +22,16 @@ def read_caller(ledger: TheLedger, caller: Caller) -> PartyView:
 
 @router.get("/parties")
 def list_parties(
-    ledger: TheLedger, _caller: Caller, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
+    ledger: TheLedger, reader: SignedReader, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
 ) -> Page[PartyView]:
     with ledger.read() as snapshot:
-        return page_of(snapshot.state, Party, party_view, None, after, limit)
+        return page_of(snapshot.state, Party, partial(party_view, reader=reader), None, after, limit)
 
 
 @router.get("/lookup/party")
-def look_up_party(ledger: TheLedger, _caller: Caller, name: Name) -> PartyView:
+def look_up_party(ledger: TheLedger, reader: SignedReader, name: Name) -> PartyView:
     with ledger.read() as snapshot:
-        return party_view(snapshot.state, find_party(snapshot.state, name))
+        return party_view(snapshot.state, find_party(snapshot.state, name), reader)
 
 
 @router.get("/notices")

@@ -5,7 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from cerna.api.requests import After, Caller, Limit, OptionalCaller, TheLedger, by_code, forbidden
+from cerna.api.requests import (
+    After,
+    AnyReader,
+    Limit,
+    SignedReader,
+    TheLedger,
+    by_code,
+)
 from cerna.ledger.log.canonical import MAX_INTEGER
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.monitoring import Listing
@@ -14,6 +21,7 @@ from cerna.ledger.replay.registry import Block, Movement, movement_key
 from cerna.ledger.replay.state import R, State
 from cerna.ledger.replay.verifications import Accredited, Certificate
 from cerna.ledger.reports.calendar import calendar_file
+from cerna.ledger.views.access import Reader
 from cerna.ledger.views.due import Duty, duties
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 from cerna.ledger.views.projects import ProjectRecord, ProjectSummary, project_record, project_summary
@@ -24,13 +32,11 @@ from cerna.ledger.views.registry import (
     RegistryView,
     SerialView,
     account_view,
-    audience_of,
     block_view,
     movement_view,
     registry_view,
     serial_view,
 )
-from cerna.ledger.views.search import oversees, takes_part
 from cerna.ledger.views.verifications import VerificationView, VerifierView, verification_view, verifier_view
 
 router = APIRouter(tags=["registry"])
@@ -38,12 +44,8 @@ router = APIRouter(tags=["registry"])
 Entry = Annotated[int, Path(ge=0, le=MAX_INTEGER)]
 
 
-def published(state: State, code: str, caller: Party | None) -> Project:
-    """A project is public once it has been registered."""
-    project = by_code(state, Project, code)
-    if not (state.get(Listing, project.key) or (caller and (oversees(caller) or takes_part(caller, project)))):
-        raise forbidden("a draft's promoter and installers, a verifier or the registry")
-    return project
+def published(state: State, code: str, reader: Reader) -> Project:
+    return reader.listed_project(state, by_code(state, Project, code))
 
 
 def _at_entry(state: State, record_type: type[R], key: str, what: str) -> R:
@@ -71,26 +73,26 @@ def list_registered(ledger: TheLedger, after: After = "", limit: Limit = DEFAULT
 
 
 @router.get("/registry/projects/{code}")
-def read_registered(ledger: TheLedger, caller: OptionalCaller, code: str) -> ProjectRecord:
+def read_registered(ledger: TheLedger, reader: AnyReader, code: str) -> ProjectRecord:
     """Details, estimate, co-benefits, verifications, reversals and report versions."""
     with ledger.read() as snapshot:
-        return project_record(snapshot.state, published(snapshot.state, code, caller))
+        return project_record(snapshot.state, published(snapshot.state, code, reader), reader)
 
 
 @router.get("/registry/projects/{code}/blocks")
 def list_blocks(
-    ledger: TheLedger, caller: OptionalCaller, code: str, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
+    ledger: TheLedger, reader: AnyReader, code: str, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
 ) -> Page[BlockView]:
     with ledger.read() as snapshot:
-        project, view = published(snapshot.state, code, caller), partial(block_view, audience=audience_of(caller))
+        project, view = published(snapshot.state, code, reader), partial(block_view, audience=reader.audience)
         return page_of(snapshot.state, Block, view, project.key, after, limit)
 
 
 @router.get("/registry/serials/{serial}")
-def read_serial(ledger: TheLedger, caller: OptionalCaller, serial: str) -> SerialView:
+def read_serial(ledger: TheLedger, reader: AnyReader, serial: str) -> SerialView:
     """One credit's history. Buyers are named only to themselves, their counterparts, verifiers and the registry."""
     with ledger.read() as snapshot:
-        return serial_view(snapshot.state, serial, audience_of(caller))
+        return serial_view(snapshot.state, serial, reader.audience)
 
 
 @router.get("/registry/retirements")
@@ -114,33 +116,32 @@ def list_verifiers(ledger: TheLedger, after: After = "", limit: Limit = DEFAULT_
 
 
 @router.get("/registry/verifications/{entry}")
-def read_verification(ledger: TheLedger, caller: OptionalCaller, entry: Entry) -> VerificationView:
+def read_verification(ledger: TheLedger, reader: AnyReader, entry: Entry) -> VerificationView:
     with ledger.read() as snapshot:
         certificate = _at_entry(snapshot.state, Certificate, index_key(entry), "verification")
-        published(snapshot.state, certificate.project, caller)
+        published(snapshot.state, certificate.project, reader)
         return verification_view(snapshot.state, certificate)
 
 
 @router.get("/accounts/{code}")
-def read_account(ledger: TheLedger, caller: Caller, code: str) -> AccountView:
+def read_account(ledger: TheLedger, reader: SignedReader, code: str) -> AccountView:
     """A party's credits, what is frozen and why, and its debt."""
     with ledger.read() as snapshot:
         party = by_code(snapshot.state, Party, code)
-        if party.key != caller.key and not oversees(caller):
-            raise forbidden("its holder, a verifier or the registry")
+        reader.require_among("its holder", party.key)
         return account_view(snapshot.state, party, ledger.now()[:10])
 
 
 @router.get("/due")
-def list_due(ledger: TheLedger, caller: Caller) -> list[Duty]:
+def list_due(ledger: TheLedger, reader: SignedReader) -> list[Duty]:
     """The caller's deadlines; everyone's, for verifiers and the registry."""
     with ledger.read() as snapshot:
-        return duties(snapshot.state, caller, ledger.now()[:10])
+        return duties(snapshot.state, reader, ledger.now()[:10])
 
 
 @router.get("/due.ics", response_class=Response, responses={200: {"content": {"text/calendar": {}}}})
-def read_calendar(ledger: TheLedger, caller: Caller) -> Response:
+def read_calendar(ledger: TheLedger, reader: SignedReader) -> Response:
     with ledger.read() as snapshot:
         now = ledger.now()
-        content = calendar_file(duties(snapshot.state, caller, now[:10]), snapshot.settings.origin, now)
+        content = calendar_file(duties(snapshot.state, reader, now[:10]), snapshot.settings.origin, now)
     return Response(content, media_type="text/calendar")

@@ -3,10 +3,11 @@
 from fastapi import APIRouter, Response
 
 from cerna.api.openapi import json_body
-from cerna.api.requests import Body, Caller, TheLedger, decode_body, forbidden
+from cerna.api.requests import Body, Caller, TheLedger, decode_body
 from cerna.api.wire import DraftRequest
 from cerna.ledger.drafting.preview import preview
 from cerna.ledger.formats.factor_files import factor_file
+from cerna.ledger.views.access import forbidden
 from cerna.ledger.views.methodologies import (
     MethodologySummary,
     MethodologyView,

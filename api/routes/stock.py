@@ -4,15 +4,15 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 
-from cerna.api.requests import After, Caller, Limit, TheLedger, by_code, forbidden
+from cerna.api.requests import After, Caller, Limit, SignedReader, TheLedger, lot_for
 from cerna.ledger.events.codes import CODE_PATTERN
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.lookups import has_mandate
 from cerna.ledger.replay.records import Batch, Project
 from cerna.ledger.reports.labels import Layout, render_labels
+from cerna.ledger.views.access import forbidden, takes_part
 from cerna.ledger.views.batches import batch_summary
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
-from cerna.ledger.views.search import takes_part
 from cerna.ledger.views.stock import Mandates, Site, StockItem, mandates_of, stock_item
 
 MAX_LABELS_PER_REQUEST = 96
@@ -54,7 +54,7 @@ def list_sites(ledger: TheLedger, caller: Caller, after: After = "", limit: Limi
 def print_labels(
     request: Request,
     ledger: TheLedger,
-    _caller: Caller,
+    reader: SignedReader,
     batch: Annotated[list[str], Query(description="A batch's code; repeat it for more")],
     layout: Layout = "roll",
     language: Literal["gl", "es", "en"] = "en",
@@ -65,7 +65,10 @@ def print_labels(
         message = f"That is over {MAX_LABELS_PER_REQUEST} labels."
         raise refusal("too_many_labels", message, "Print them in parts.", "copies")
     with ledger.read() as snapshot:
-        batches = [batch_summary(snapshot.state, by_code(snapshot.state, Batch, code)) for code in batch]
+        lots = [lot_for(reader, snapshot.state, code) for code in batch]
+        batches = [batch_summary(snapshot.state, lot) for lot in lots]
+        labelled = [lot.key for lot in lots if reader.may_label(snapshot.state, lot)]
+    tokens = {code: ledger.label_token(code) for code in labelled}
     repeated = [each for each in batches for _ in range(copies)]
-    pdf = render_labels(repeated, request.app.state.base_url, "pdf", language, layout)
+    pdf = render_labels(repeated, request.app.state.base_url, "pdf", language, layout, tokens)
     return Response(pdf, media_type="application/pdf")

@@ -57,13 +57,16 @@ def stock(reader: Reader = None, server: Server = None, as_json: Json = False) -
             "/batches",
             lambda now: [batch_summary(now.state, one) for one in now.state.scan(Batch, owner) if one.left_m3],
         )
-    found = [one for one in found if Decimal(one["left_m3"]) and (holder is None or one["holder"] == holder["name"])]
-    found.sort(key=lambda one: (one["holder"], one["lot"]))
+    found = [
+        one for one in found if Decimal(one["left_m3"] or 0) and (holder is None or one["holder"] == holder["name"])
+    ]
+    found.sort(key=lambda one: (one["holder"] or "", one["lot"]))
     if as_json:
         print_json(found)
     elif found:
         rows = (
-            (one["holder"], one["lot"], ", ".join(one["products"]), short(one["left_m3"]), one["date"]) for one in found
+            (one["holder"], one["lot"], ", ".join(one["products"]), short(one["left_m3"] or "0"), one["date"])
+            for one in found
         )
         print_table("Stock", ("Holder", "Lot", "Product", ">m³", "Since"), rows)
     else:
@@ -94,8 +97,9 @@ def label(
     with connect(server, reader) as session:
         code, base_url = session.batch_code(lot), session.about()["base_url"]
         batch = session.read(f"/batches/{code}", lambda now: batch_summary(now.state, now.state.need(Batch, code)))
+        token = session.label_token(code)
     if batch["voided"]:
         raise refusal("voided", f"Lot {batch['lot']} was voided.", "Label the lot that took its place.")
     with replacing(out) as file:
-        file.write(render_labels([batch], base_url, file_format, language))
-    say(f"Wrote {out}. It opens {batch_url(base_url, code)}")
+        file.write(render_labels([batch], base_url, file_format, language, tokens={code: token} if token else None))
+    say(f"Wrote {out}. It opens {batch_url(base_url, code, token)}")

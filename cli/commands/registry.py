@@ -29,13 +29,13 @@ def registry(
     from cerna.cli.output import print_json
     from cerna.cli.registry_tables import print_registry, print_serial
     from cerna.cli.session import connect
-    from cerna.ledger.views.registry import audience_of, registry_view, serial_view
+    from cerna.ledger.views.registry import registry_view, serial_view
 
     with connect(server, reader) as session:
         if serial:
             credit = session.read(
                 f"/registry/serials/{quote(serial, safe='')}",
-                lambda now: serial_view(now.state, serial, audience_of(session.reader(now.state)) if reader else None),
+                lambda now: serial_view(now.state, serial, session.rights(now.state).audience),
             )
             print_json(credit) if as_json else print_serial(credit)
         else:
@@ -80,7 +80,7 @@ def due(
     from cerna.ledger.views.due import duties
 
     with connect(server, reader) as session:
-        found = session.read("/due", lambda now: duties(now.state, session.reader(now.state), _now()[:10]))
+        found = session.read("/due", lambda now: duties(now.state, session.rights(now.state), _now()[:10]))
         if ics:
             session.save("/due.ics", lambda now: calendar_file(found, now.settings.origin, _now()), ics)
     print_json(found) if as_json else print_duties(found)

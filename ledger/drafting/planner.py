@@ -24,8 +24,9 @@ from cerna.ledger.replay.lookups import steps_at
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Name, Party, Project, Step, index_key
 from cerna.ledger.replay.state import State
+from cerna.ledger.views.access import takes_part
 from cerna.ledger.views.figures import finding_view
-from cerna.ledger.views.search import find_party, lots_named, projects_named, takes_part
+from cerna.ledger.views.search import find_party, lots_named, projects_named
 
 load_modules("cerna.ledger.drafting.completers")
 
@@ -124,7 +125,7 @@ class Planner:
         return _Line(row.number, event.TYPE, date, author, statement_id, cells)
 
     def _resolver(self, author: Party) -> Resolver:
-        return Resolver(self.state, author, self.custody, self.log.size + len(self._plan.drafts), [])
+        return Resolver(self.state, author, self.custody, self.log.size + len(self._plan.drafts), self.now[:10], [])
 
     def _draft_new(self, line: _Line) -> None:
         if self.options.known_by_content and not self.options.confirm_repeats:

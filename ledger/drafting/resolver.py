@@ -36,6 +36,7 @@ class Resolver:
     author: Party
     custody: bool
     log_size: int
+    today: str
     problems: list[Problem]
     at: Step | None = None  # for a correction: volumes are as they stood just before this step
 

@@ -7,6 +7,8 @@ import unicodedata
 ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 CODE_LENGTH = 16
 CODE_PATTERN = f"[0-9A-HJKMNP-TV-Z]{{{CODE_LENGTH}}}"
+TOKEN_LENGTH = 12  # of the token that a label adds to a lot's code
+TOKEN_PARAMETER = "t"
 
 _CODE = re.compile(CODE_PATTERN)
 _BYTE_TO_SYMBOL = (ALPHABET * 8).encode()
@@ -21,6 +23,17 @@ def read_code(typed: str) -> str | None:
     """The code that a person typed, forgiving case, dashes and look-alike letters; None if it is not one."""
     code = typed.strip().upper().translate(_LOOKALIKES)
     return code if _CODE.fullmatch(code) else None
+
+
+def read_token(typed: str) -> str | None:
+    """The same, for a label's token."""
+    token = typed.strip().upper().translate(_LOOKALIKES)
+    return token if len(token) == TOKEN_LENGTH and set(token) <= set(ALPHABET) else None
+
+
+def token_query(token: str | None) -> str:
+    """What follows a lot's address to carry its token."""
+    return f"?{TOKEN_PARAMETER}={token}" if token else ""
 
 
 def grouped(code: str) -> str:

@@ -105,7 +105,8 @@ class _Translator:
             }
             for part, event in enumerate(events)
         ]
-        stamped[0]["cerna:data"] = _namespaced(version.data)  # once, so that fuel is not summed twice
+        data = self.scope.reader.data(version.data, version.author)
+        stamped[0]["cerna:data"] = _namespaced(data)  # once, so that fuel is not summed twice
         return stamped
 
     def _correction(self, entry: Entry, statement: Statement) -> list[Json]:

@@ -12,7 +12,6 @@ from cerna.ledger.exports.plots import write_plots
 from cerna.ledger.exports.scope import Scope
 from cerna.ledger.exports.tables import write_table
 from cerna.ledger.problems import refusal
-from cerna.ledger.views.search import takes_part
 
 _TABLE_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -51,14 +50,13 @@ def names_for(cover: str) -> list[str]:
 
 
 def export_to(file: IO[bytes], name: str, scope: Scope) -> None:
-    cover, party = "batch" if scope.batch else "project" if scope.project else "ledger", scope.reader.party
+    cover = "batch" if scope.batch else "project" if scope.project else "ledger"
     if name not in names_for(cover):
         raise refusal("not_found", f"A {cover} has no such export.", f"Ask for: {', '.join(names_for(cover))}.")
-    if scope.batch is None and not scope.reader.sees_all:
-        if scope.project and not (party and takes_part(party, scope.project)):
-            message = "Only its promoter and installers, a verifier or the registry may export a project."
-            raise refusal("forbidden", message, "Sign as one of them.")
-        if scope.project is None and not (party and FORMATS[name].filters_rows):
-            message = "Only a verifier or the registry may export the whole ledger."
-            raise refusal("forbidden", message, "Sign as one of them, or ask for one lot or project.")
+    if scope.project:
+        scope.reader.project(scope.project)
+    elif scope.batch:
+        scope.batch = scope.reader.lot(scope.state, scope.batch)
+    elif not FORMATS[name].filters_rows:
+        scope.reader.require_oversight()
     FORMATS[name].write(scope, file)

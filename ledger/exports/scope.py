@@ -13,24 +13,10 @@ from cerna.ledger.replay.records import Batch, Party, Project, Step, index_key
 from cerna.ledger.replay.state import R, State
 from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.views.access import Reader
 from cerna.ledger.views.batches import history
-from cerna.ledger.views.search import oversees
 
 RECORDS_PER_PAGE = 2_000
-
-
-@dataclass(frozen=True)
-class Reader:
-    party: Party | None = None
-    sees_all: bool = False
-
-    @classmethod
-    def of(cls, party: Party) -> "Reader":
-        return cls(party, oversees(party))
-
-
-ANYONE = Reader()
-OPERATOR = Reader(sees_all=True)  # whoever has the database itself
 
 
 class WithheldError(Exception):
@@ -85,10 +71,10 @@ class Scope:
 
     def file(self, digest: str) -> Attachment | None:
         """None once it is erased. What counts is how its author first attached it, not who names it later."""
-        stored, party = self.snapshot.attachment(digest), self.reader.party
+        stored = self.snapshot.attachment(digest)
         if stored is None:
             return None
-        if stored.is_published or self.reader.sees_all or (party and party.key == stored.party):
+        if self.reader.may_open_file(stored.party, stored.is_published):
             return stored.attachment
         raise WithheldError
 

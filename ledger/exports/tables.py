@@ -34,12 +34,8 @@ def _number(value: Any) -> Decimal | None:
     return None if value is None else Decimal(value)
 
 
-def _only_party(scope: Scope) -> str | None:
-    return scope.reader.party.key if scope.reader.party and not scope.reader.sees_all else None
-
-
 def _stock(scope: Scope) -> Iterator[Row]:
-    for batch in every(scope.state, Batch, _only_party(scope)):
+    for batch in every(scope.state, Batch, scope.reader.only_party):
         if batch.left_m3:
             summary, figures = batch_summary(scope.state, batch), figures_of(scope.state, batch)
             yield {
@@ -57,8 +53,18 @@ def _stock(scope: Scope) -> Iterator[Row]:
             }
 
 
+def _project_name(scope: Scope, step: Step) -> str | None:
+    """A lot names its own draft project, and never that of a lot that it was drawn from."""
+    if "project" not in step.data:
+        return None
+    project = scope.state.need(Project, step.data["project"])
+    is_own = scope.batch is None or scope.batch.key == step.batch
+    return project.name if is_own or scope.reader.knows_of(scope.state, project) else None
+
+
 def _event(scope: Scope, step: Step) -> Row:
-    state, data = scope.state, step.data
+    state = scope.state
+    data = scope.reader.data(step.data, step.author)
     mark = "." if scope.language == "en" else ","
     sources = [f"{state.need(Batch, take.batch).lot}:{plain(take.volume_m3).replace('.', mark)}" for take in step.takes]
     shown = {"batch", *_EVENT_COLUMNS, *file_fields(step.type)}
@@ -71,12 +77,15 @@ def _event(scope: Scope, step: Step) -> Row:
         "from": " + ".join(sources) if step.creates and sources else None,
         "author": scope.party_name(step.author),
         "to": scope.party_name(data["to"]) if "to" in data else None,
-        "project": state.need(Project, data["project"]).name if "project" in data else None,
+        "project": _project_name(scope, step),
         "product": term("product", data["product"], scope.language) if "product" in data else None,
         "input_m3": sum([take.volume_m3 for take in step.takes], Decimal(0)) if step.takes else None,
         **{name: _number(data.get(name)) for name in _EVENT_QUANTITIES},
         **{name: data.get(name) for name in ("ref", *_EVENT_TEXTS)},
-        "other": " | ".join(f"{name}: {value}" for name, value in data.items() if name not in shown) or None,
+        "other": " | ".join(
+            f"{name}: {value}" for name, value in data.items() if name not in shown and value is not None
+        )
+        or None,
         "corrected_by": max(step.corrections, default=None),
     }
 
@@ -86,7 +95,7 @@ def _events(scope: Scope) -> Iterator[Row]:
     if scope.subject:
         steps = iter(scope.shaping if scope.project else scope.steps)
     else:
-        party = _only_party(scope)
+        party = scope.reader.only_party
         steps = (
             step
             for step in every(scope.state, Step)
@@ -99,7 +108,7 @@ def _projects(scope: Scope) -> Iterable[Project]:
     """A party's own are those that it promotes or has held credits of."""
     if scope.project:
         return [scope.project]
-    if (party := _only_party(scope)) is None:
+    if (party := scope.reader.only_party) is None:
         return every(scope.state, Project)
     codes = {holding.project for holding in scope.state.scan(Holding, party)}
     return scope.state.need_all(Project, sorted(codes | {each.key for each in scope.state.scan(Project, party)}))
@@ -113,11 +122,11 @@ def _credits(scope: Scope) -> Iterator[Row]:
 
 def _serials(scope: Scope) -> Iterator[Row]:
     """Other holders are named only as the public register names them."""
-    party = _only_party(scope)
+    party = scope.reader.only_party
     for project in _projects(scope):
         for block in every(scope.state, Block, project.key):
             if scope.project or party in (None, block.holder, project.promoter):
-                view: dict[str, Any] = dict(block_view(scope.state, block, frozenset({party}) if party else None))
+                view: dict[str, Any] = dict(block_view(scope.state, block, scope.reader.audience))
                 status = text(f"exports.status.{block.status}", scope.language)
                 sub_account = text(f"exports.sub_account.{block.sub_account}", scope.language)
                 yield view | {"count": block.credits, "status": status, "sub_account": sub_account}

@@ -1,11 +1,11 @@
 """QR labels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Literal
 from xml.sax.saxutils import escape
 
-from cerna.ledger.events.codes import grouped
+from cerna.ledger.events.codes import grouped, token_query
 from cerna.ledger.language.formatting import number
 from cerna.ledger.language.words import catalogue, term
 from cerna.ledger.reports.typesetting import Format, qr_svg, typeset
@@ -16,11 +16,11 @@ MAX_SPECIES_SHOWN = 3
 Layout = Literal["roll", "a4"]  # one 100 × 150 mm label a page, or eight 105 × 74 mm ones
 
 
-def batch_url(base_url: str, code: str) -> str:
-    return f"{base_url.rstrip('/')}/b/{code}"
+def batch_url(base_url: str, code: str, token: str | None = None) -> str:
+    return f"{base_url.rstrip('/')}/b/{code}{token_query(token)}"
 
 
-def _label(batch: BatchSummary, base_url: str, language: str) -> dict[str, str]:
+def _label(batch: BatchSummary, token: str | None, base_url: str, language: str) -> dict[str, str]:
     species = batch["species"]
     names = [
         each["name"]
@@ -28,7 +28,7 @@ def _label(batch: BatchSummary, base_url: str, language: str) -> dict[str, str]:
         else f"{each['name']} {number(Decimal(each['share']) * 100, language, 0)}\xa0%"
         for each in species[:MAX_SPECIES_SHOWN]
     ]
-    url = batch_url(base_url, batch["code"])
+    url = batch_url(base_url, batch["code"], token)
     return {
         "lot": batch["lot"],
         "maker": batch["author"],
@@ -36,6 +36,7 @@ def _label(batch: BatchSummary, base_url: str, language: str) -> dict[str, str]:
         "species": ", ".join(names) + ("…" if len(species) > MAX_SPECIES_SHOWN else ""),
         "volume": f"{number(batch['volume_m3'], language)} m³",
         "code": grouped(batch["code"]),
+        "token": grouped(token or ""),
         "site": base_url.partition("://")[2].rstrip("/"),
         "url": url,
         "qr": qr_svg(url),
@@ -43,9 +44,15 @@ def _label(batch: BatchSummary, base_url: str, language: str) -> dict[str, str]:
 
 
 def render_labels(
-    batches: Sequence[BatchSummary], base_url: str, file_format: Format, language: str = "en", layout: Layout = "roll"
+    batches: Sequence[BatchSummary],
+    base_url: str,
+    file_format: Format,
+    language: str = "en",
+    layout: Layout = "roll",
+    tokens: Mapping[str, str] | None = None,
 ) -> bytes:
-    labels = [_label(batch, base_url, language) for batch in batches]
+    """`tokens` are by code. A label without one opens its lot only as far as the first draw on it."""
+    labels = [_label(batch, (tokens or {}).get(batch["code"]), base_url, language) for batch in batches]
     data = {"labels": labels, "layout": layout, "language": language, "words": catalogue("label", language)}
     image = typeset("label", data, file_format)
     if file_format != "svg":

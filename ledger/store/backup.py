@@ -17,6 +17,7 @@ from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, SALT_BYTES
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.revisions import FIRST_REVISION, NEWEST_REVISION
 from cerna.ledger.store.group_commit import Progress
+from cerna.ledger.store.label_tokens import kept_secret
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.tables import attachments, checkpoints, cosignatures
 
@@ -24,6 +25,7 @@ MANIFEST_FILE = "backup.json"
 CHECKPOINTS_FILE = "checkpoints.jsonl"
 COSIGNATURES_FILE = "cosignatures.jsonl"
 ATTACHMENTS_FILE = "attachments.jsonl"
+LABEL_SECRET_FILE = "label-secret.json"  # only once the ledger's key has been replaced
 MAX_LINE_BYTES = 2 * MAX_ATTACHMENT_BYTES
 ROWS_PER_QUERY = 5_000
 
@@ -105,6 +107,8 @@ def write_backup(snapshot: Snapshot, target: Path, progress: Progress | None = N
             write(COSIGNATURES_FILE, (encode(SavedCosignature(*row)) for row in cosigned)),
             write(ATTACHMENTS_FILE, map(encode, _attachments(snapshot))),
         )
+        if secret := kept_secret(snapshot.connection):
+            write(LABEL_SECRET_FILE, [encode(secret)])
         write(MANIFEST_FILE, [encode(manifest)])
     return manifest
 
@@ -133,6 +137,12 @@ class Backup:
         if not FIRST_REVISION <= self.manifest.v <= NEWEST_REVISION:
             message = f"The backup has format {self.manifest.v}; this release knows up to {NEWEST_REVISION}."
             raise refusal("unknown_version", message, "Use a newer release of Cerna.")
+
+    def label_secret(self) -> bytes | None:
+        with _reading(LABEL_SECRET_FILE), zipfile.ZipFile(self.path) as archive:
+            if LABEL_SECRET_FILE not in archive.namelist():
+                return None
+            return msgspec.json.decode(next(self.lines(LABEL_SECRET_FILE), b""), type=bytes)
 
     def lines(self, name: str) -> Iterator[bytes]:
         with _reading("it as a zip"):

@@ -4,6 +4,7 @@ import datetime
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 
 from cerna.ledger.log.attachment import Attachment
@@ -18,6 +19,7 @@ from cerna.ledger.store.append import Appender, Tip
 from cerna.ledger.store.database import Database
 from cerna.ledger.store.group_commit import Call, CommitQueue, Progress
 from cerna.ledger.store.high_water import HighWaterMark, rollback_in
+from cerna.ledger.store.label_tokens import keep_secret, kept_secret, secret_of, token_for
 from cerna.ledger.store.rebuild import rebuild_records, records_are_current
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.sql import SAVE_COSIGNATURE, write_rows
@@ -79,6 +81,20 @@ class Ledger:
             raise refusal("wrong_ledger_key", message, "Restore the right key file.", retry=True)
         self.ledger_key = found
         return found
+
+    @cached_property
+    def _label_secret(self) -> bytes:
+        with self.read() as snapshot:
+            return kept_secret(snapshot.connection) or secret_of(self.signing_key(snapshot.settings))
+
+    def label_token(self, code: str) -> str:
+        return token_for(self._label_secret, code)
+
+    def keep_label_secret(self) -> None:
+        """Stores the secret behind labels' tokens, so that they outlive the key that it came from."""
+        secret = self._label_secret
+        with self.database.writing() as connection:
+            keep_secret(connection, secret)
 
     def append(
         self, submitted: Iterable[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None

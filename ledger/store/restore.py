@@ -21,6 +21,7 @@ from cerna.ledger.replay.records import Key
 from cerna.ledger.store import backup as saved
 from cerna.ledger.store.backup import Backup, Manifest, damaged
 from cerna.ledger.store.group_commit import Progress
+from cerna.ledger.store.label_tokens import keep_secret
 from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.store.rebuild import ENTRIES_PER_SAVE
 from cerna.ledger.store.record_table import RecordTable
@@ -49,6 +50,8 @@ def restore(ledger: Ledger, backup: Backup, progress: Progress | None = None) ->
             raise damaged(f"It does not hold all that its {saved.MANIFEST_FILE} counts.")
         if list(backup.lines(CHECKPOINT_FILE)) != restoring.snapshot.checkpoint().encode().splitlines():
             raise damaged(f"Its file `{CHECKPOINT_FILE}` is not the last of its checkpoints.")
+        if secret := backup.label_secret():
+            keep_secret(connection, secret)
         try:
             ledger.signing_key(restoring.snapshot.settings)  # what makes it this ledger's log, and not just any
         except RefusedError:

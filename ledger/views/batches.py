@@ -18,6 +18,7 @@ from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.records import Batch, Key, Party, Step
 from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
+from cerna.ledger.views.access import OPERATOR, AsDrawn, Reader
 from cerna.ledger.views.figures import (
     FindingView,
     Parts,
@@ -45,11 +46,11 @@ class BatchSummary(TypedDict):
     code: str
     lot: str
     author: str
-    holder: str
+    holder: str | None  # null, like what is left, where the lot's later life is withheld
     products: list[str]
     species: list[SpeciesShare]
     volume_m3: str
-    left_m3: str
+    left_m3: str | None
     date: str
     voided: bool
 
@@ -123,14 +124,14 @@ def batch_summary(state: State, batch: Batch) -> BatchSummary:
         "code": batch.key,
         "lot": batch.lot,
         "author": state.need(Party, batch.author).name,
-        "holder": state.need(Party, batch.holder).name,
+        "holder": None if isinstance(batch, AsDrawn) else state.need(Party, batch.holder).name,
         "products": list(last.timber.products) or ["roundwood"],
         "species": [
             {"name": name, "share": rounded(share)}
             for name, share in sorted(last.timber.species, key=lambda pair: -pair[1])
         ],
         "volume_m3": exact(_volume_m3(last)),
-        "left_m3": exact(batch.left_m3),
+        "left_m3": None if isinstance(batch, AsDrawn) else exact(batch.left_m3),
         "date": batch.shaped_on,
         "voided": batch.voided,
     }
@@ -145,7 +146,7 @@ def history(state: State, batch: Batch) -> tuple[list[Step], dict[int, Decimal]]
     return under(state, in_order, step_at(state, batch.shaped_by).basis), volume_shares(shaping) if shaping else {}
 
 
-def _corrections(state: State, step: Step, read_leaves: LeafReader) -> list[CorrectionView]:
+def _corrections(state: State, step: Step, read_leaves: LeafReader, reader: Reader) -> list[CorrectionView]:
     if not step.corrections:
         return []
     views: list[CorrectionView] = []
@@ -165,14 +166,14 @@ def _corrections(state: State, step: Step, read_leaves: LeafReader) -> list[Corr
                 "author": state.need(Party, state.need(Key, statement.key).party).name,
                 "action": statement.data["action"],
                 "reason": statement.data["reason"],
-                "before": {name: earlier.get(name) for name in changed},
+                "before": reader.data({name: earlier.get(name) for name in changed}, step.author),
             }
         )
         earlier = later
     return views
 
 
-def event_view(state: State, step: Step, share: Decimal | None, read_leaves: LeafReader) -> EventView:
+def event_view(state: State, step: Step, share: Decimal | None, read_leaves: LeafReader, reader: Reader) -> EventView:
     return {
         "entry": step.index,
         "statement": step.statement_id,
@@ -194,19 +195,20 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
         ],
         "volume_m3": exact(_volume_m3(step)),
         "share": None if share is None else rounded(min(share, ONE)),
-        "data": step.data,
+        "data": reader.data(step.data, step.author),
         "evidence": list(step.evidence),
         "findings": [finding_view(finding) for finding in step.findings],
         "unanswered": [finding.code for finding in step.findings if finding.serious and not step.evidence_for(finding)],
-        "corrections": _corrections(state, step, read_leaves),
+        "corrections": _corrections(state, step, read_leaves, reader),
         "voided": step.voided,
     }
 
 
-def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView:
+def batch_view(state: State, batch: Batch, read_leaves: LeafReader, reader: Reader = OPERATOR) -> BatchView:
     methodology, timber = batch_methodology(state, batch), step_at(state, batch.shaped_by).timber
     modules, (steps, shares) = modules_of(timber, methodology), history(state, batch)
     state.prefetch(Batch, [step.batch for step in steps])
+    own = [step for step in steps if step.batch == batch.key]
     is_packaging = "packaging" in timber.products  # no further event or paper would make it count
     return {
         **batch_summary(state, batch),
@@ -217,6 +219,6 @@ def batch_view(state: State, batch: Batch, read_leaves: LeafReader) -> BatchView
         "level": level_of(timber),
         "document": _DOCUMENTS[timber.declared.level] if timber.declared else None,
         "gaps": reasons_view(["ineligible_product"] if is_packaging else gaps(timber) + missing_papers(timber)),
-        "events": [event_view(state, step, shares.get(step.index), read_leaves) for step in steps],
-        "installations": [installation_view(state, step) for step in steps if step.installed and not step.voided],
+        "events": [event_view(state, step, shares.get(step.index), read_leaves, reader) for step in steps],
+        "installations": [installation_view(state, step) for step in own if step.installed and not step.voided],
     }

@@ -21,6 +21,7 @@ from cerna.ledger.replay.projects import counting_installations, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import examined_balance, next_kind, to_acknowledge
+from cerna.ledger.views.access import ANYONE
 from cerna.ledger.views.balances import BalanceView, balance_view
 from cerna.ledger.views.ecosoc import TITLES as ECOSOC_TITLES
 from cerna.ledger.views.ecosoc import ecosoc_view
@@ -119,7 +120,8 @@ def _about_project(state: State, project: Project) -> Iterator[ChecklistItem]:
     details, promoter = project.details, state.need(Party, project.promoter)
     tax_id, municipality = promoter.details.get("tax_id", ""), details.get("municipality")
     yield _item("name", details.get("title", project.name), evidence=details.get("evidence", ()))
-    yield _item("promoter", f"{promoter.name} {tax_id}".strip(), is_nif(tax_id), evidence=[details.get("private")])
+    named = f"{promoter.name} {ANYONE.tax_id(promoter) or ''}".strip()  # the checklist goes into a public certificate
+    yield _item("promoter", named, is_nif(tax_id), evidence=[details.get("private")])
     yield _item(
         "location", f"{place_of(details) or ''} {municipality or ''}".strip(), municipality in GALICIAN_MUNICIPALITIES
     )

@@ -8,7 +8,7 @@ from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.replay.registry import Debt
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.search import oversees
+from cerna.ledger.views.access import OPERATOR, Reader
 
 DUTIES = {
     "public_report": "Publish the public report (§7.2.3)",
@@ -43,9 +43,9 @@ def _deadlines(state: State, project: Project) -> Iterator[tuple[str, str | None
     yield "monitoring_end", monitoring.ends_on
 
 
-def duties(state: State, reader: Party | None, today: str) -> list[Duty]:
+def duties(state: State, reader: Reader | None, today: str) -> list[Duty]:
     """A promoter's own, or everyone's for those who oversee; the soonest first."""
-    owner = reader.key if reader and not oversees(reader) else None
+    owner = (reader or OPERATOR).only_party
     found: list[tuple[str, str, str, Project | None]] = [
         (day, duty, project.promoter, project)
         for project in state.scan(Project, owner)

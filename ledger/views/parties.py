@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 
 from cerna.ledger.replay.records import EVERYONE, Batch, Key, Notice, Party
 from cerna.ledger.replay.state import State
+from cerna.ledger.views.access import OPERATOR, Reader
 
 
 class KeyView(TypedDict):
@@ -44,9 +45,10 @@ def _key_view(key: Key) -> KeyView:
     }
 
 
-def party_view(state: State, party: Party) -> PartyView:
+def party_view(state: State, party: Party, reader: Reader = OPERATOR) -> PartyView:
     keys = [_key_view(key) for key in sorted(state.scan(Key, party.key), key=lambda key: key.added_at)]
-    return {"code": party.key, "name": party.name, "roles": list(party.roles), "details": party.details, "keys": keys}
+    details = reader.data(party.details, party.key)
+    return {"code": party.key, "name": party.name, "roles": list(party.roles), "details": details, "keys": keys}
 
 
 def notice_view(state: State, notice: Notice) -> NoticeView:

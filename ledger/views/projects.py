@@ -16,6 +16,7 @@ from cerna.ledger.replay.projects import balance_of, counting_installations, ins
 from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Certificate, Incident
+from cerna.ledger.views.access import ANYONE, OPERATOR, Reader, public_details
 from cerna.ledger.views.ecosoc import EcosocView, ecosoc_view
 from cerna.ledger.views.estimates import EstimateView, estimate_view
 from cerna.ledger.views.figures import ProblemView, exact, problem_view, rounded
@@ -30,8 +31,6 @@ from cerna.ledger.views.verifications import (
     reversal_view,
     verification_view,
 )
-
-_NOT_PUBLIC = ("installers", "private", "timber_cost_eur_m2", "baseline_cost_eur_m2")
 
 
 class ProjectFigures(TypedDict):
@@ -161,12 +160,12 @@ def _timber_lines(state: State, project: Project) -> list[TimberLine]:
     ]
 
 
-def project_record(state: State, project: Project) -> ProjectRecord:
+def project_record(state: State, project: Project, reader: Reader = ANYONE) -> ProjectRecord:
     return {
         **project_summary(state, project),
-        "promoter_tax_id": state.need(Party, project.promoter).details.get("tax_id"),
+        "promoter_tax_id": reader.tax_id(state.need(Party, project.promoter)),
         "province": PROVINCES.get(project.details.get("municipality", "")[:2]),
-        "details": {name: value for name, value in project.details.items() if name not in _NOT_PUBLIC},
+        "details": public_details(project),
         "timber": _timber_lines(state, project),
         "estimate": estimate_view(state, project),
         "co_benefits": ecosoc_view(state, project),
@@ -177,10 +176,10 @@ def project_record(state: State, project: Project) -> ProjectRecord:
     }
 
 
-def project_view(state: State, project: Project) -> ProjectView:
+def project_view(state: State, project: Project, reader: Reader = OPERATOR) -> ProjectView:
     ex_ante = ex_ante_blockers(state, project) if project.status == "draft" else []
     return {
-        **project_record(state, project),
+        **project_record(state, project, reader),
         "details": project.details,
         "ex_ante_blockers": [problem_view(problem) for problem in ex_ante],
         "levels": levels_view(state, project),

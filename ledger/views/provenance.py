@@ -4,6 +4,7 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.projects import project_lineage
 from cerna.ledger.replay.records import Batch, Project
 from cerna.ledger.replay.state import State
+from cerna.ledger.views.access import Reader
 from cerna.ledger.views.batches import EventView, LeafReader, event_view
 from cerna.ledger.views.explanation import FactorView, TermView, explain_steps
 from cerna.ledger.views.figures import PerCubicMetre
@@ -17,7 +18,7 @@ class WorkedEvent(EventView):
     per_m3: PerCubicMetre  # of the timber that came out of the event
 
 
-def provenance_view(state: State, project: Project, read_leaves: LeafReader) -> list[WorkedEvent]:
+def provenance_view(state: State, project: Project, read_leaves: LeafReader, reader: Reader) -> list[WorkedEvent]:
     """In replay order, so an event comes after all that it took from."""
     steps = project_lineage(state, project)
     if len(steps) > MAX_EVENTS_SHOWN:
@@ -26,7 +27,7 @@ def provenance_view(state: State, project: Project, read_leaves: LeafReader) -> 
     state.prefetch(Batch, [step.batch for step in steps])
     return [
         {
-            **event_view(state, step, None, read_leaves),
+            **event_view(state, step, None, read_leaves, reader),
             "terms": working["terms"],
             "factors": working["factors"],
             "per_m3": working["per_m3"],

@@ -26,7 +26,6 @@ from cerna.ledger.replay.registry import (
 )
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import rounded
-from cerna.ledger.views.search import oversees
 
 _SERIAL = re.compile(r"(.{16,24}?)-([0-9]{1,15})")
 
@@ -215,13 +214,6 @@ def account_view(state: State, party: Party, today: str) -> AccountView:
         "debt": debt_of(state, party.key),
         "holdings": holdings,
     }
-
-
-def audience_of(caller: Party | None) -> frozenset[str] | None:
-    """Whose trades a caller may see by name; None is everyone's. Nobody signed in is the public."""
-    if caller is None:
-        return frozenset()
-    return None if oversees(caller) else frozenset({caller.key})
 
 
 def movement_view(state: State, movement: Movement, audience: frozenset[str] | None = None) -> MovementView:

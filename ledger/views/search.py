@@ -10,13 +10,9 @@ from cerna.ledger.replay.lookups import has_mandate
 from cerna.ledger.replay.names import Namespace, codes_named
 from cerna.ledger.replay.records import Batch, Party, Project
 from cerna.ledger.replay.state import State
+from cerna.ledger.views.access import takes_part
 
 Owned = TypeVar("Owned", Batch, Project)
-
-
-def oversees(party: Party | None) -> bool:
-    """Registries and verifiers read everything, as does whoever has the database itself (None)."""
-    return party is None or "registry" in party.roles or "verifier" in party.roles
 
 
 def find_party(state: State, name: str, field: str = "party") -> Party:
@@ -81,10 +77,6 @@ def find_batch(state: State, name: str, party: Party | None, field: str = "lot",
     if party and len(candidates) > 1:
         candidates = _narrowed(candidates, lambda batch: in_hand(batch) and batch.left_m3 > 0)
     return _only(state, candidates, name, field)
-
-
-def takes_part(party: Party, project: Project) -> bool:
-    return party.key == project.promoter or party.key in project.details.get("installers", ())
 
 
 def projects_named(state: State, name: str) -> list[Project]:

@@ -7,6 +7,7 @@ from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.replay.registry import Movement, movement_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Accredited, Certificate, Incident
+from cerna.ledger.views.access import ANYONE
 from cerna.ledger.views.balances import BalanceView, balance_view
 from cerna.ledger.views.registry import SerialRange, movement_ranges
 
@@ -88,7 +89,7 @@ def verifier_view(state: State, accredited: Accredited) -> VerifierView:
     return {
         "code": party.key,
         "name": party.name,
-        "tax_id": party.details.get("tax_id"),
+        "tax_id": ANYONE.tax_id(party),
         "body": accredited.body,
         "number": accredited.number,
         "valid_from": accredited.valid_from,

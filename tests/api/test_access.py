@@ -57,7 +57,10 @@ TABLE = [
     ("GET", f"{V1}/lookup/party", PARTY, "?name=mill"),
     ("GET", f"{V1}/lookup/batch", OWNER, "?name=P"),
     ("GET", f"{V1}/lookup/project", OWNER, "?name=ESCOLA"),
-    *(("GET", BATCH + part, ANYONE, "{batch}") for part in ("", "/explanation", "/footprint", "/footprint.pdf")),
+    *(
+        ("GET", BATCH + part, ANYONE, "{batch}")
+        for part in ("", "/token", "/explanation", "/footprint", "/footprint.pdf")
+    ),
     ("GET", f"{BATCH}/proof", ANYONE, "{batch}", "?entries={harvest}"),
     ("GET", f"{BATCH}/exports/{{name}}", ANYONE, "{batch}", "epcis.jsonld"),
     ("GET", f"{PROJECT}/summary", ANYONE, "{project}"),

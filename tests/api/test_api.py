@@ -80,6 +80,7 @@ def test_an_oversized_body_is_refused(server, monkeypatch):
 
 
 def test_who_reads_what(world, client):
+    world.accredit()
     world.add([*chain(), harvest("MINE")])
     world.add([harvest(f"F{number}") for number in range(5)], "forester")
     project = world.project()["code"]
@@ -111,7 +112,8 @@ def test_a_request_signature_is_bound_to_its_path_and_time(world, server):
     assert [status("/api/v1/me", 0), status("/api/v1/parties", 0), status("/api/v1/me", 400)] == [200, 401, 401]
 
 
-def test_evidence_is_private_and_published_files_are_not(client, tmp_path):
+def test_evidence_is_private_and_published_files_are_not(world, client, tmp_path):
+    world.accredit()
     secret, photo = Attachment("invoice.html", b"<script>"), Attachment("plot.png", b"\x89PNG\r\n\x1a\n")
     files = {"evidence": [secret.digest], "published": [photo.digest]}
     forester = client("forester")

@@ -27,7 +27,7 @@ def test_a_scanned_label_opens_its_batchs_page(cerna, world, server, tmp_path, m
     monkeypatch.setenv("CERNA_BASE_URL", server)
     cerna("label", "PIÑO-01", "--out", tmp_path / f"label.{suffix}")
     (scanned,) = zxingcpp.read_barcodes(picture(tmp_path / f"label.{suffix}"))
-    assert scanned.text == f"{server}/b/{world.batch('PIÑO-01')['code']}"
+    assert scanned.text == server + world.label_path("PIÑO-01")
     page = httpx.get(scanned.text, headers={"Accept-Language": "en"}).text
     for words in ("PIÑO-01", "Pinus pinaster", "Harvest", "916.7", "774.9", "ESCOLA"):
         assert words in page

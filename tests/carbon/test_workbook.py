@@ -176,6 +176,7 @@ def test_a_workbook_has_a_limit(world, monkeypatch):
 
 
 def test_the_command_works_here_and_through_a_server(world, server, cerna, tmp_path):
+    world.accredit()
     world.add(chain())
     out = tmp_path / "escola.xlsx"
     for where in ((), ("--server", server, "--as", "verifier")):
@@ -186,6 +187,7 @@ def test_the_command_works_here_and_through_a_server(world, server, cerna, tmp_p
 
 
 def test_workings_are_private_and_factors_public(world, server):
+    world.accredit()
     world.add(chain())
     code = world.project()["code"]
     with Client(server, world.key("buyer")) as buyer, Client(server, world.key("verifier")) as verifier:

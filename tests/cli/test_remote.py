@@ -7,6 +7,7 @@ from tests.trade.made_files import hpr, stem, write
 
 
 def test_a_party_works_from_its_own_machine(cerna, world, server, tmp_path, monkeypatch):
+
     def at(home):
         monkeypatch.setenv("CERNA_HOME", str(tmp_path / home))
 
@@ -27,6 +28,7 @@ def test_a_party_works_from_its_own_machine(cerna, world, server, tmp_path, monk
     assert "verifier" in cerna.refused("export", "--out", tmp_path / "copy")
     assert not (tmp_path / "laptop" / "ledger.sqlite3").exists()
     at("home")
+    world.accredit()
     cerna("export", "--out", tmp_path / "copy", "--as", "verifier")
     assert cerna.json("audit", tmp_path / "copy", "--key", cerna("key").strip())["size"] == world.size
 

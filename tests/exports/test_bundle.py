@@ -92,6 +92,7 @@ def hauled(world):
 
 
 def test_a_batchs_bundle_shows_who_could_sign_and_hides_other_customers(world, audited, tmp_path):
+    world.accredit()
     hauled(world)
     world.add([{"type": "revocation", "date": "2025-04-02", "public_key": world.key("haulier").public}], REGISTRY)
     report = audited("--lot", "LOAD", "--as", "mill")

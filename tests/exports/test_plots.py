@@ -83,6 +83,7 @@ def test_what_the_eu_system_rejects_is_left_out(world, exported, name):
 
 
 def test_private_plots_stay_private_even_if_another_harvest_publishes_their_digest(world, server, exported):
+    world.accredit()
     private = geojson(SQUARE)
     fell(world, "A", plots=private)
     fell(world, "COPY", published_plots=private)

@@ -38,7 +38,18 @@ def scores(result, name):
 
 
 def review(world, author="verifier", **cells):
-    world.add([{"type": "quality_review", "date": "2025-09-01", "lot": "P", "reason": "Seen on site", **cells}], author)
+    world.add(
+        [
+            {
+                "type": "quality_review",
+                "date": "2025-09-01",
+                "lot": world.batch("P")["code"],
+                "reason": "Seen on site",
+                **cells,
+            }
+        ],
+        author,
+    )
 
 
 def test_emissions_removals_and_storage_stay_apart(cerna, world):

@@ -3,6 +3,7 @@
 import datetime
 
 from cerna.ledger.demo.stage import REGISTRY
+from cerna.ledger.views.access import Reader
 from cerna.ledger.views.due import duties
 from cerna.ledger.views.registry import account_view, registry_view, serial_view
 from cerna.ledger.views.search import find_party
@@ -76,5 +77,9 @@ class Market(World):
 
     def due(self, party=None):
         with self.ledger.read() as snapshot:
-            found = duties(snapshot.state, party and find_party(snapshot.state, party), self.today)
+            found = duties(
+                snapshot.state,
+                party and Reader.of(snapshot.state, find_party(snapshot.state, party), self.today),
+                self.today,
+            )
         return {each["duty"]: (each["due_on"], each["overdue"]) for each in found}

@@ -70,6 +70,11 @@ class World(Stage):
         with self.ledger.read() as snapshot:
             return batch_view(snapshot.state, find_batch(snapshot.state, lot, None), snapshot.leaves_at)
 
+    def label_path(self, lot):
+        """Where the lot's label points."""
+        code = self.batch(lot)["code"]
+        return f"/b/{code}?t={self.ledger.label_token(code)}"
+
     def project(self, name="ESCOLA"):
         with self.ledger.read() as snapshot:
             return project_view(snapshot.state, find_project(snapshot.state, name, None))

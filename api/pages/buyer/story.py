@@ -13,6 +13,7 @@ from cerna.ledger.log.statement import read_statement
 from cerna.ledger.replay.monitoring import Listing, monitoring_of
 from cerna.ledger.replay.records import Batch, Key, Party, Project
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.views.access import ANYONE
 from cerna.ledger.views.batches import CorrectionView, EventView, batch_view, history
 from cerna.ledger.views.figures import FindingView
 
@@ -49,9 +50,10 @@ class Verification:
 
 
 class Story:
-    def __init__(self, snapshot: Snapshot, batch: Batch) -> None:
+    def __init__(self, snapshot: Snapshot, batch: Batch, token: str | None) -> None:
+        self.token = token
         self._snapshot = snapshot
-        self.batch = batch_view(snapshot.state, batch, snapshot.leaves_at)
+        self.batch = batch_view(snapshot.state, batch, snapshot.leaves_at, ANYONE)
         self.size, self.ledger_key = snapshot.size, snapshot.settings.ledger_key
         self.installations = {each["entry"]: each for each in self.batch["installations"]}
         # The view rounds shares, and thousands of loads would each round to nothing.
@@ -116,7 +118,9 @@ class Story:
         """It is `verified` only if none is left in stock, and all that was installed has been verified."""
         if self.batch["voided"]:
             return ["voided"]
-        is_whole = all(each["verified"] for each in self.installations.values()) and not Decimal(self.batch["left_m3"])
+        is_whole = all(each["verified"] for each in self.installations.values()) and not Decimal(
+            self.batch["left_m3"] or 0
+        )
         holds = {
             "declared": self.batch["document"],
             "calculated": not self.verified_m3,

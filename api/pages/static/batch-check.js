@@ -11,6 +11,7 @@ const ROUNDING = 0.00050001; // numbers are shown to three places
 
 const panel = document.querySelector("#check");
 const code = location.pathname.split("/").pop();
+const token = new URLSearchParams(location.search).get("t");
 const marks = [...document.querySelectorAll("[data-signed]")].map((element) => {
   const [entry, field, form] = element.dataset.signed.split(" ");
   return { element, entry: Number(entry), field, form };
@@ -25,7 +26,7 @@ class Verdict extends Error {
 
 async function fetchProof(entries) {
   try {
-    const address = `/api/v1/batches/${code}/proof?entries=${entries}`;
+    const address = `/api/v1/batches/${code}/proof?entries=${entries}${token ? `&t=${encodeURIComponent(token)}` : ""}`;
     const response = await fetch(address, { cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS) });
     if (response.ok) return await response.json();
   } catch {

@@ -34,7 +34,7 @@ self.addEventListener("fetch", (event) => {
   const { pathname, search } = new URL(request.url);
   const label = pathname.match(/^\/b\/([\w-]+)$/);
   if (request.method !== "GET") return;
-  if (label && !search && request.mode === "navigate") event.respondWith(openLabel(request, label[1]));
+  if (label && /^(\?t=\w*)?$/.test(search) && request.mode === "navigate") event.respondWith(openLabel(request, label[1]));
   else if (/^\/app(\/|$)/.test(pathname)) {
     const name = /^\/app\/?$/.test(pathname) ? "/app/index.html" : pathname;
     event.respondWith(caches.match(name, { cacheName: CACHE }).then((kept) => kept ?? fetch(request)));

@@ -23,6 +23,7 @@ from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Cell, Document, Edition
+from cerna.ledger.views.access import Reader
 from cerna.ledger.views.batches import batch_modules, batch_summary
 from cerna.ledger.views.installations import reasons_view
 from cerna.ledger.views.wording import reason_text
@@ -46,7 +47,7 @@ def batch_statement(edition: Edition, batch: Batch, expected: Expected | None = 
     missing = [gap for gap in gaps(timber) if not (coming and gap == "no_delivery")]
     if lacking := reasons_view(missing + missing_papers(timber)):
         document.notice(" ".join(reason_text(reason, edition.language) for reason in lacking))
-    _supplier(document, supplier)
+    _supplier(document, supplier, edition.reader)
     _product(document, state, batch, steps)
     _origin(document, steps, supplier)
     document.heading("bis.environment", "D.")
@@ -80,13 +81,13 @@ def _installations(state: State, batch: Batch) -> list[Step]:
     ]
 
 
-def _supplier(document: Document, supplier: Party) -> None:
+def _supplier(document: Document, supplier: Party, reader: Reader) -> None:
     document.heading("bis.supplier", "A.")
     details = supplier.details
     seat = facts.location(details)
     fields: dict[str, Cell] = {
         "company": supplier.name,
-        "cif": details.get("tax_id"),
+        "cif": reader.tax_id(supplier) or ("" if "tax_id" in details else None),  # withheld, it is filled in by hand
         "plant": details.get("plant") or seat or "",
         "address": details.get("address") or seat or "",
         "person": "",

@@ -12,6 +12,7 @@ from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.checkpoint import read_checkpoint
 from cerna.ledger.reports.typesetting import qr_svg, typeset
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.views.access import ANYONE, Reader
 
 MAX_VALUES_LISTED = 12
 
@@ -34,6 +35,7 @@ class Edition(Struct, frozen=True):
     base_url: str
     language: str
     today: str
+    reader: Reader = ANYONE
 
 
 class Document:

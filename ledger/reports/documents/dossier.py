@@ -35,6 +35,7 @@ def _registered_ex_ante(snapshot: Snapshot, project: Project, certificates: list
 class _Dossier:
     def __init__(self, edition: Edition, project: Project) -> None:
         self.state = state = edition.snapshot.state
+        self.reader = edition.reader
         self.project, self.details, self.monitoring = project, project.details, monitoring_of(state, project)
         self.methodology = methodology_for(state, project)
         self.promoter, self.certificates = state.need(Party, project.promoter), state.scan(Certificate, project.key)
@@ -71,7 +72,7 @@ class _Dossier:
         return self.document.say("declared") if name in self.details.get("declarations", ()) else None
 
     def _operator(self) -> str | None:
-        return self._joined(facts.named(self.document, self.promoter), self.details.get("public_contact"))
+        return self._joined(facts.named(self.document, self.promoter, self.reader), self.details.get("public_contact"))
 
     def _general(self, number: str) -> None:
         document, details = self.document, self.details

@@ -17,6 +17,7 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Certificate, Incident
 from cerna.ledger.reports.documents.document import Cell, Code, Document
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.views.access import ANYONE, Reader
 from cerna.ledger.views.registry import SerialRange
 
 Details = dict[str, Any]
@@ -34,8 +35,11 @@ def own_statements(snapshot: Snapshot, project: Project, size: int) -> list[Stat
     return [read_statement(read_entry(leaf).signed.statement) for _, leaf in sorted(leaves.items())]
 
 
-def named(document: Document, party: Party) -> str:
-    return f"{party.name}\n{document.say('tax_id')}: {party.details.get('tax_id') or document.say('not_stated')}"
+def named(document: Document, party: Party, reader: Reader = ANYONE) -> str:
+    tax_id = reader.tax_id(party)
+    if tax_id is None and "tax_id" in party.details:
+        return party.name
+    return f"{party.name}\n{document.say('tax_id')}: {tax_id or document.say('not_stated')}"
 
 
 def location(details: Details) -> str | None:

@@ -17,7 +17,10 @@
 
 #let caption(word) = text(size: 7.5pt, tracking: 0.6pt, upper(word))
 #let qr(label, width) = image(bytes(label.qr), format: "svg", width: width, alt: "QR: " + label.url)
-#let code(label, size) = text(font: "DejaVu Sans Mono", weight: "bold", size: size, label.code)
+#let code(label, size) = text(font: "DejaVu Sans Mono", weight: "bold", size: size, {
+  label.code
+  if label.token != "" { text(size: 0.6em, weight: "regular", " " + label.token) }
+})
 
 #let facts(label, height, size) = grid(
   columns: (19mm, 1fr), align: horizon + left, row-gutter: 1mm,
@@ -30,7 +33,7 @@
   spacing: 1.6mm,
   fitted(label.maker, 6mm, 13pt), line(length: 100%, stroke: 1.2pt), 3mm, caption(words.lot),
   fitted(label.lot, 13mm, 36pt, weight: "bold"), facts(label, 7.5mm, 14pt), line(length: 100%, stroke: 0.4pt),
-  align(center, qr(label, 63mm)), align(center, code(label, 17pt)), 2.5mm,
+  align(center, qr(label, 63mm)), align(center, code(label, 14pt)), 2.5mm,
   align(center, fitted(words.scan + " · " + label.site, 6mm, 9.5pt)),
 )
 
@@ -42,7 +45,7 @@
       fitted(label.lot, 11mm, 24pt, weight: "bold"), facts(label, 7.5mm, 10.5pt)),
     align(horizon, qr(label, 42mm)),
   ),
-  2.5mm, align(center, code(label, 15pt)), 2mm, align(center, fitted(words.scan + " · " + label.site, 5mm, 8.5pt)),
+  2.5mm, align(center, code(label, 14pt)), 2mm, align(center, fitted(words.scan + " · " + label.site, 5mm, 8.5pt)),
 ))
 
 #if data.layout == "roll" {
