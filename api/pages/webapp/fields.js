@@ -173,7 +173,7 @@ export function ticks(name, spec, options) {
 }
 
 // Redrawing also drops the photo's location. What the browser cannot read as a picture is kept as it is.
-async function downscaled(file) {
+export async function downscaled(file) {
   const picture =
     /^image\/(jpeg|hei[cf]|webp|png)$/.test(file.type) && (await createImageBitmap(file).catch(() => null));
   if (!picture) return file;

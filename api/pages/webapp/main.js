@@ -5,6 +5,8 @@ import { failure, notice } from "./problems.js";
 import { SCREENS } from "./screens.js";
 import { company } from "./stock.js";
 import { itemAt, onChange, settleIn } from "./storage.js";
+import { handsOff } from "./taps.js";
+import { forgetUnfinished, resumeUnfinished, retype, typedIn, unfinishedAddress } from "./unfinished.js";
 import { LANGUAGES, chooseLanguage, language, t } from "./words.js";
 
 const RETRY_EVERY_MS = 30_000;
@@ -14,6 +16,7 @@ const [main, dock, signal, languages] = ["main", "#dock", "#signal", ".languages
 
 let shown = { leave: new AbortController() };
 let latestDrawing = 0;
+let isTyping = false; // on a live screen, whose redrawing must keep what was typed
 
 function drawFrame({ device, items, online, revoked }, screens, current) {
   const pending = items.filter((item) => item.state !== "sent");
@@ -53,6 +56,7 @@ async function draw(navigated) {
     screens.find((each) => each.path === path) ??
     screens.find((each) => each.home?.(known.me.roles)) ??
     screens.find((each) => (known.device ? each.tab : each.path === "welcome"));
+  if (!navigated) await handsOff();
   if (drawing !== latestDrawing) return;
   drawFrame(known, screens, screen);
   const moved = navigated || shown.address !== location.hash;
@@ -69,6 +73,8 @@ async function draw(navigated) {
   ]);
   if (!moved && (!shown.live || shown.facts === facts)) return;
   shown.leave.abort();
+  forgetUnfinished();
+  if (moved) isTyping = false;
   const mine = (shown = { address: location.hash, facts, live: screen.live, leave: new AbortController() });
   let nodes;
   try {
@@ -76,8 +82,11 @@ async function draw(navigated) {
   } catch (error) {
     nodes = failure(error);
   }
+  if (shown === mine) await resumeUnfinished().catch(console.error);
+  if (!moved) await handsOff();
   if (shown !== mine) return;
   const focused = document.activeElement.id;
+  const typed = isTyping && !moved && typedIn(main);
   fill(
     main,
     known.revoked &&
@@ -85,6 +94,7 @@ async function draw(navigated) {
       notice("bad", t("revoked.title"), t("revoked.text"), h("a", { href: "#/welcome" }, t("revoked.again"))),
     nodes,
   );
+  if (typed) retype(main, typed);
   main.dataset.address = mine.address;
   document.title = `${main.querySelector("h1")?.textContent ?? ""} · Cerna`;
   (moved ? main : document.getElementById(focused))?.focus({ preventScroll: true });
@@ -108,6 +118,10 @@ function languageLink([code, name]) {
 
 async function start() {
   const syncIfSeen = () => document.hidden || sync();
+  // An installed app that the phone closed starts again at its first address.
+  if (!location.hash && unfinishedAddress()) history.replaceState(null, "", unfinishedAddress());
+  main.addEventListener("input", () => (isTyping = true));
+  main.addEventListener("submit", () => (isTyping = false));
   addEventListener("hashchange", () => draw(true));
   addEventListener("online", sync);
   addEventListener("offline", sync);

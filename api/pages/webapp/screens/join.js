@@ -3,6 +3,7 @@ import { NoAnswer, Refusal, about, refusal, submit } from "../api.js";
 import { h } from "../dom.js";
 import { line } from "../fields.js";
 import { readAll } from "../form.js";
+import { installSteps, mustInstallFirst } from "../install.js";
 import { sync } from "../outbox.js";
 import { attempt, notice } from "../problems.js";
 import { fromUrlSafe, invitationKey, newKey, signStatement } from "../signing.js";
@@ -10,7 +11,7 @@ import { types } from "../stock.js";
 import { forget, keep, recall, settleIn } from "../storage.js";
 import { t, today } from "../words.js";
 import { heading } from "./parts.js";
-import { camera } from "./scan.js";
+import { liveCamera } from "./scan.js";
 
 const INVITATION = /#\/join\/([0-9A-Z]{16})\/([\w-]{43})$/;
 
@@ -34,15 +35,21 @@ async function finishJoining() {
 
 async function beginJoining(party, seed, label) {
   const { origin, base_url } = await about();
-  const [invitation, key] = await Promise.all([invitationKey(fromUrlSafe(seed)), newKey()]).catch(() =>
-    Promise.reject(refusal("old_browser")),
-  );
+  const [invitation, key] = await Promise.all([invitationKey(fromUrlSafe(seed)), newKey()]);
   const grant = await signStatement(invitation, origin, {
     type: "key",
     date: today(),
     data: { party, public_key: key.public, label },
   });
   await keep("joining", { key, origin, base_url, party, grant });
+}
+
+// On an iPhone's browser, the way to install comes first and enrolling here is folded away.
+// A phone that has a key already stays, since its outbox is here.
+function afterInstalling(device, invitation, ...enrolling) {
+  if (device || !mustInstallFirst()) return enrolling;
+  const here = h("details", h("summary", t("install.anyway")), notice("warn", null, t("install.risk")), enrolling);
+  return h("div.stack", installSteps(invitation), here);
 }
 
 function unfinished() {
@@ -76,19 +83,22 @@ export async function joinScreen({ device, revoked, me, items }, party, seed) {
   const once = () => navigator.locks.request("cerna-joining", join);
   return [
     heading(t("join.title"), t("join.invitation")),
-    h("p.lead", t("join.text")),
-    h(
-      "form",
-      { onsubmit: attempt(outlet, once) },
-      h("div.card", label.node),
-      outlet,
-      h("button.wide.sign", t("join.button")),
+    afterInstalling(
+      device,
+      location.href,
+      h("p.lead", t("join.text")),
+      h(
+        "form",
+        { onsubmit: attempt(outlet, once) },
+        h("div.card", label.node),
+        outlet,
+        h("button.wide.sign", t("join.button")),
+      ),
     ),
-    h("p.hint", t("join.iphone")),
   ];
 }
 
-export async function welcomeScreen({ left }) {
+export async function welcomeScreen({ device, left }) {
   if (await recall("joining")) return unfinished();
   const [outlet, link] = [h("div"), line("invitation", { maxLength: 400 })];
   const follow = (text) => INVITATION.test(text) && (location.assign(text.match(INVITATION)[0]), true);
@@ -96,14 +106,18 @@ export async function welcomeScreen({ left }) {
   return [
     heading(t("welcome.title"), t("welcome.eyebrow")),
     h("p.lead", t("welcome.text")),
-    h(
-      "form.card.stack",
-      { onsubmit },
-      h("p", t("welcome.how")),
-      camera(follow, left),
-      link.node,
-      outlet,
-      h("button.wide", t("continue")),
+    afterInstalling(
+      device,
+      undefined,
+      h(
+        "form.card.stack",
+        { onsubmit },
+        h("p", t("welcome.how")),
+        liveCamera(follow, left), // never a photo, which would show the invitation to the server
+        link.node,
+        outlet,
+        h("button.wide", t("continue")),
+      ),
     ),
     h("p.hint", t("https.note")),
   ];

@@ -1,6 +1,7 @@
 // What is waiting, why, and what has arrived.
 import { sum } from "../decimal.js";
 import { h, icon } from "../dom.js";
+import { queueAdvice } from "../install.js";
 import { blockers, canChange, discard, signAgain, sync } from "../outbox.js";
 import { attempt, findingList, notice, problemList } from "../problems.js";
 import { cubic, day, number, t, term } from "../words.js";
@@ -86,7 +87,7 @@ export async function outboxScreen(company) {
       "ul.plain.stack",
       some.map((item) => card(item, company, blocked.get(item.place))),
     );
-  const safe = await navigator.storage?.persisted?.();
+  const advice = await queueAdvice();
   return [
     heading(t("outbox.title")),
     pending.length
@@ -95,7 +96,7 @@ export async function outboxScreen(company) {
           list(pending),
           outlet,
           h("button.secondary.wide", { onclick: attempt(outlet, sync) }, t("outbox.send_now")),
-          !safe && h("p.hint", t("outbox.install")),
+          advice,
         )
       : notice("good", null, t("outbox.empty")),
     sent.length > 0 && h("div.sections", section(t("outbox.sent"), list(sent.toReversed().slice(0, SENT_SHOWN)))),
