@@ -19,6 +19,17 @@ class Rule(Enum):
     POSSIBLE_FIGURES = 2, "Loads, densities and a BIS's data must be possible, and level A needs its last delivery."
     REAL_PAPERS = 2, "Empty files, and papers that are pending, expired or suspended, back no credits."
     FIRST_TIMBER = 2, "Timber installation begins with the first structural timber, whether or not it counts."
+    OWN_MONITORING = 2, "Each issue of credits has its own years of monitoring: later timber extends no earlier credit."
+    AFTER_ISSUE = (
+        2,
+        "A lower works certificate, a declaration taken back, a serious non-conformity or a late plan freezes unsold "
+        "credits. The pool pays neither for credits sold after a loss, nor for a loss reported twice.",
+    )
+    LIFE_EVENTS = (
+        2,
+        "Reversals, retirements and receipts can be corrected. A project can be monitored between verifications, "
+        "passed on or cancelled, and the registry can act for a party that has ceased.",
+    )
 
     def __init__(self, revision: int, change: str) -> None:
         self.revision = revision

@@ -22,8 +22,10 @@ from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import FIGURE_EFFECTS, STANDING_ALONE, Act, require_allowed
 from cerna.ledger.replay.amendments import amended, blank_step, target_of, with_event
+from cerna.ledger.replay.consents import on_behalf
 from cerna.ledger.replay.engine import apply_event, begin_act
 from cerna.ledger.replay.lookups import named_batch, named_project
+from cerna.ledger.replay.mending import MENDERS, Mendable, keep_mendable, mendable_at, mended
 from cerna.ledger.replay.projects import balance_of, require_installer
 from cerna.ledger.replay.rebalance import recalculate_from, run_books
 from cerna.ledger.replay.records import Batch, Project, Step, index_key
@@ -65,7 +67,7 @@ class _Folding:
         self.subject, self.holders = subject, holders
         self.state = State()
         self.stated_by: dict[int, Act] = {}  # step → the entry that last said what it is
-        self.effects: list[tuple[Act, Event]] = []
+        self.effects: dict[int, tuple[Act, Event]] = {}  # by entry
         for entry, statement in entries:
             with _blaming(entry.index):
                 self._add(*begin_act(self.state, statement, entry.index, entry.recorded))
@@ -77,11 +79,21 @@ class _Folding:
         require_allowed(act, event, act.date)
         if isinstance(event, TimberEvent):
             self._begin(act, event)
+        elif isinstance(event, Correction) and (old := mendable_at(self.state, event.entry, act.basis.revision)):
+            self._mend(mended(act, event, old))
         elif isinstance(event, Correction):
             self._amend(act, event)
         elif type(event) in FIGURE_EFFECTS:
-            self.effects.append((act, event))
+            self.effects[act.index] = (act, event)
+        if event.TYPE in MENDERS:
+            keep_mendable(act, event)
         self.state.accept()
+
+    def _mend(self, new: Mendable) -> None:
+        if new.voided:
+            self.effects.pop(new.entry, None)
+        elif new.entry in self.effects:
+            self.effects[new.entry] = (self.effects[new.entry][0], new.event)
 
     def _holder_of(self, act: Act, step_index: int) -> str:
         act.custody = step_index in self.holders
@@ -98,11 +110,13 @@ class _Folding:
         if event.action != "insert":
             old = target_of(act, event)
             self._holder_of(act, old.index)
+            act = on_behalf(act, old.index, self.holders.get(old.index, old.holder), old.author)
             self._keep(act, amended(act, event, old), old)
             return
         # It may stand before another batch's event, which is in the bundle only if it was itself inserted.
         holder = self._holder_of(act, act.index)
         target = self.state.get(Step, index_key(event.entry)) or blank_step(act, (event.entry,), holder, act.basis)
+        act = on_behalf(act, event.entry, holder)
         self._keep(act, amended(act, event, replace(target, holder=holder)), None)
 
     def _keep(self, act: Act, step: Step, old: Step | None) -> None:
@@ -153,7 +167,7 @@ class _Folding:
         if project := state.get(Project, self.subject):
             own = sorted(step.index for step in steps if step.data.get("project") == self.subject)
             state.put(replace(project, installations=tuple(own)))
-        for act, event in self.effects:
+        for act, event in self.effects.values():
             with _blaming(act.index):
                 FIGURE_EFFECTS[type(event)](act, event)
         state.accept()

@@ -31,6 +31,7 @@ class Event(Struct, frozen=True, kw_only=True, gc=False):
 
     TYPE: ClassVar[str]
     AUTHORS: ClassVar[tuple[str, ...]] = ROLES  # the author needs one of these roles
+    LATER_AUTHORS: ClassVar[dict[str, Rule]] = {}  # roles that a later rule lets write it too
     SINCE: ClassVar[Rule | None] = None  # the rule that brought the type in
     LOOK: ClassVar[Look]
 

@@ -27,10 +27,11 @@ from cerna.ledger.log.checkpoint import read_checkpoint
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import rule_changes
+from cerna.ledger.replay.consents import Sanction
 from cerna.ledger.replay.handlers.parties import trail_of
 from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.lookups import mandate_key
-from cerna.ledger.replay.records import Key
+from cerna.ledger.replay.records import Key, index_key
 from cerna.ledger.replay.state import State
 
 MAX_BUNDLED_FILE_BYTES = 2 * 1024**3
@@ -57,6 +58,8 @@ def _leaves(scope: Scope) -> dict[int, bytes]:
         found = scope.snapshot.leaves_at(wanted)
         leaves |= found
         needed = {index for leaf in found.values() for index in _authority(scope.state, opened(leaf)[1])}
+        for sanction in scope.state.prefetch(Sanction, [index_key(index) for index in found]):
+            needed.update(sanction.entries)
         wanted = needed - leaves.keys()
     return dict(sorted(leaves.items()))
 

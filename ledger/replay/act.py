@@ -70,7 +70,7 @@ def shapes_figures(event_type: type[Event]) -> Callable[[H], H]:
 
 def require_allowed(act: Act, event: Event, date: str) -> None:
     """What every event needs, whether it is signed on its own or inside a correction."""
-    _require_role(act.author, event)
+    _require_role(act, event)
     _require_not_future(date, act.recorded)
     if act.basis.revision != NEWEST_REVISION:
         for rule, name in event.rules_needed():
@@ -83,8 +83,11 @@ def _may_write(roles: tuple[str, ...], authors: tuple[str, ...]) -> bool:
     return any(role in authors for role in roles)
 
 
-def _require_role(author: Party, event: Event) -> None:
-    if not _may_write(author.roles, event.AUTHORS):
+def _require_role(act: Act, event: Event) -> None:
+    author = act.author
+    if _may_write(author.roles, event.AUTHORS):
+        return
+    if not any(role in author.roles and act.follows(rule) for role, rule in event.LATER_AUTHORS.items()):
         held, needed = ", ".join(author.roles) or "none", " or ".join(event.AUTHORS)
         message = f"Only a {needed} may log {event.TYPE} events; the roles of {author.name} are: {held}."
         raise refusal("wrong_role", message, "Sign as the right party, or ask the registry for the role.", "type")

@@ -12,6 +12,7 @@ from cerna.ledger.replay.basis import methodology_for
 from cerna.ledger.replay.declared_lots import traced_twin
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.freed import freed_elsewhere
+from cerna.ledger.replay.issuance import uncertified_m3
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import counting_installations, installed_m3, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
@@ -24,7 +25,7 @@ _ATTACH_IT = "The promoter attaches it in a `project` event."
 def blockers(state: State, project: Project) -> list[Problem]:
     """Every unmet condition of an issue."""
     counting = counting_installations(state, project)
-    found = [*_either_stage(state, project, counting), *_uncertified_works(project, counting)]
+    found = [*_either_stage(state, project, counting), *_uncertified_works(state, project, counting)]
     if not counting:
         found.append(Problem("nothing_counts", "No installed timber counts yet.", "Log an installation that does."))
     steps = project_lineage(state, project, counting)
@@ -78,11 +79,11 @@ def _ineligible(project: Project, counting: list[Step], methodology: Methodology
         yield Problem("undeclared", message, _STATE_IT, "declarations")
 
 
-def _uncertified_works(project: Project, counting: list[Step]) -> Iterator[Problem]:
+def _uncertified_works(state: State, project: Project, counting: list[Step]) -> Iterator[Problem]:
     counted_m3, certified_m3 = installed_m3(counting), Decimal(project.details.get("certified_m3", 0))
     if "works_certificate" not in project.details:
         yield Problem("no_works_certificate", "It has no works certificate (§2.8).", _ATTACH_IT, "works_certificate")
-    elif certified_m3 < counted_m3:
+    elif certified_m3 + uncertified_m3(state, project) < counted_m3:
         message = f"The works certificate covers {plain(certified_m3)} of the {plain(counted_m3)} m³ that count (§2.8)."
         values = {"certified_m3": plain(certified_m3), "counted_m3": plain(counted_m3)}
         yield Problem("works_certificate_short", message, _ATTACH_IT, "certified_m3", values=values)

@@ -6,11 +6,13 @@ bring a deadline nearer, and never escapes one.
 
 import calendar
 import datetime
+from decimal import Decimal
 from typing import Any
 
 from msgspec import Struct, field
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.types.projects import AboutProject, Registration
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, shapes_figures
@@ -42,13 +44,37 @@ class Monitoring(Record, frozen=True):
     acknowledged: str | None = None  # the findings that its last full verification saw
     plan_due: str | None = None
     awaiting_plan: tuple[int, ...] = ()  # verifications whose non-conformities have no plan
-    suspended: bool = False  # by a non-conforming verification
+    suspended: bool = False  # by a non-conforming verification, or a major or critical non-conformity
     verification_due: str | None = None
     ends_on: str | None = None
     lapsed_at: int | None = None
     unsettled_since: str | None = None
     owed_by_accident: int = 0  # the part of Project.owed that the pool may cover
     settled_at: int = -1
+    causes: tuple[str, ...] = ()  # of what is unsettled: keys of issuance.CAUSES
+    reversals: tuple[int, ...] = ()
+    open_reversals: tuple[int, ...] = ()  # those that no verification has settled
+    released: int = 0  # credits whose timber was lost after their own monitoring had ended
+    under_review: bool = False  # since its works certificate was lowered, or a declaration taken back
+    uncertified_m3: Decimal = ZERO  # verified volume that a lower works certificate left out
+    cancelled_for: str | None = None  # the registry's ground
+
+
+class Inspection(Record, frozen=True):
+    """One monitoring record (§5.2.1)."""
+
+    KIND = "inspection"
+
+    entry: int
+    project: str
+    date: str
+    condition: str
+    summary: str
+    files: tuple[str, ...]
+
+    @property
+    def owner(self) -> str:
+        return self.project
 
 
 class Listing(Record, frozen=True):
@@ -76,6 +102,15 @@ def has_ended(monitoring: Monitoring, today: str) -> bool:
 
 def is_overdue(monitoring: Monitoring, today: str) -> bool:
     return monitoring.verification_due is not None and today > monitoring.verification_due
+
+
+def is_plan_overdue(monitoring: Monitoring, today: str) -> bool:
+    return monitoring.plan_due is not None and today > monitoring.plan_due
+
+
+def answers_for(state: State, project: Project) -> int:
+    """The credits that its timber must still back, with those that it owes."""
+    return project.issued - project.made_good - monitoring_of(state, project).released
 
 
 def require_in_order(act: Act, monitoring: Monitoring) -> None:

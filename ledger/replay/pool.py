@@ -39,6 +39,19 @@ def with_share(state: State, project: Project, share_t: Decimal) -> Project:
     return replace(project, pool_t=share_t)
 
 
+def with_share_restored(state: State, project: Project, share_t: Decimal) -> Project:
+    """Takes back a write-down, when the loss behind it was reported wrongly."""
+    pool = pool_of(state)
+    restored_t = min(max(ZERO, share_t - project.pool_t), pool.written_down_t)
+    state.put(replace(pool, written_down_t=pool.written_down_t - restored_t))
+    return replace(project, pool_t=project.pool_t + restored_t)
+
+
+def refund(state: State, credits: int) -> None:
+    pool = pool_of(state)
+    state.put(replace(pool, drawn_t=pool.drawn_t - credits))
+
+
 def draw(state: State, credits: int) -> int:
     """Covers as many credits as the pool has whole tonnes for."""
     pool = pool_of(state)

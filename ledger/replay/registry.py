@@ -6,11 +6,19 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from cerna.ledger.replay.act import Act
-from cerna.ledger.replay.monitoring import has_ended, is_overdue, monitoring_of
+from cerna.ledger.replay.basis import settings_of
+from cerna.ledger.replay.debts import Debt as Debt
+from cerna.ledger.replay.debts import debt_of as debt_of
+from cerna.ledger.replay.issues import ended_through
+from cerna.ledger.replay.monitoring import has_ended, is_overdue, is_plan_overdue, monitoring_of
 from cerna.ledger.replay.records import Project, index_key
+from cerna.ledger.replay.sales import Sale, note_sale, strike_sales
+from cerna.ledger.replay.standing import Standing, standing_of
 from cerna.ledger.replay.state import Record, State
+from cerna.ledger.revisions import Rule
 
-_STATUS_AFTER = {"issue": "held", "transfer": "held", "retirement": "retired"}  # any other movement cancels
+_STATUS_AFTER = {"issue": "held", "transfer": "held", "succession": "held", "retirement": "retired"}  # others cancel
+_SALES = ("transfer", "retirement", "cancellation")  # the ways that a promoter freely parts with credits
 
 
 class Block(Record, frozen=True):
@@ -46,7 +54,7 @@ class Movement(Record, frozen=True):
     KIND = "movement"
 
     entry: int
-    type: str  # issue, transfer, retirement, cancellation, repayment, settlement or lapse
+    type: str  # issue, transfer, succession, retirement, cancellation, repayment, settlement or lapse
     project: str
     date: str
     recorded: str
@@ -54,6 +62,8 @@ class Movement(Record, frozen=True):
     receiver: str | None
     spans: tuple[Span, ...]
     remarks: dict[str, Any]
+    standing: Standing  # the project's, on the day recorded
+    amendments: tuple[int, ...] = ()  # corrections of a retirement's wording
 
     @property
     def owner(self) -> str:
@@ -94,15 +104,6 @@ class Portfolio(Record, frozen=True):
     projects: tuple[str, ...]
 
 
-class Debt(Record, frozen=True):
-    """By party code."""
-
-    KIND = "debt"
-
-    credits: int
-    since: str
-
-
 def block_key(project: str, last: int) -> str:
     """By last serial, so that the first key from any serial on is that of its block."""
     return f"{project}:{last:016d}"
@@ -116,21 +117,22 @@ def book_of(state: State, project: str) -> Book:
     return state.get(Book, project) or Book(project)
 
 
-def debt_of(state: State, party: str) -> int:
-    debt = state.get(Debt, party)
-    return debt.credits if debt else 0
-
-
 def blocks_held(state: State, party: str, project: str) -> list[Block]:
     holding = state.get(Holding, f"{party}:{project}")
     return state.need_all(Block, holding.blocks) if holding else []
+
+
+def running_blocks(state: State, party: str, project: str, today: str) -> list[Block]:
+    """Those that it holds and whose monitoring has not ended. No block spans two issues."""
+    ended = ended_through(state, project, today)
+    return [block for block in blocks_held(state, party, project) if block.first > ended]
 
 
 def count(blocks: list[Block]) -> int:
     return sum(block.credits for block in blocks)
 
 
-def _portfolio_of(state: State, promoter: str) -> tuple[str, ...]:
+def portfolio_of(state: State, promoter: str) -> tuple[str, ...]:
     portfolio = state.get(Portfolio, promoter)
     return portfolio.projects if portfolio else ()
 
@@ -138,10 +140,12 @@ def _portfolio_of(state: State, promoter: str) -> tuple[str, ...]:
 def spare_credits(state: State, promoter: str, today: str) -> dict[str, int]:
     """A promoter's unsold credits less what each project owes: below zero where too few are left."""
     spare = {}
-    for project in state.need_all(Project, _portfolio_of(state, promoter)):
-        credits = count(blocks_held(state, promoter, project.key)) - project.owed
+    for project in state.need_all(Project, portfolio_of(state, promoter)):
         # Credits that can only lapse make good nothing of another project's.
-        spare[project.key] = min(credits, 0) if has_ended(monitoring_of(state, project), today) else credits
+        if has_ended(monitoring_of(state, project), today):
+            spare[project.key] = min(count(blocks_held(state, promoter, project.key)) - project.owed, 0)
+        else:
+            spare[project.key] = count(running_blocks(state, promoter, project.key, today)) - project.owed
     return spare
 
 
@@ -154,21 +158,31 @@ def shared_out(credits: int, spare: dict[str, int]) -> dict[str, int]:
     return shares
 
 
+def _freeze_of_all(state: State, project: Project, today: str) -> str | None:
+    """Why none of the promoter's credits of a project can move, if that is so."""
+    monitoring = monitoring_of(state, project)
+    if monitoring.suspended:
+        return "non_conforming"
+    if is_overdue(monitoring, today):
+        return "verification_overdue"
+    if is_plan_overdue(monitoring, today) and Rule.AFTER_ISSUE.holds_in(settings_of(state).revision):
+        return "plan_overdue"
+    return "under_review" if monitoring.under_review else None
+
+
 def frozen_credits(state: State, project: Project, party: str, today: str) -> tuple[int, str | None]:
     """How many of a party's credits of a project cannot move today, and why."""
-    monitoring, held = monitoring_of(state, project), count(blocks_held(state, party, project.key))
-    if held and has_ended(monitoring, today):
-        return held, "monitoring_ended"
-    if not held or party != project.promoter:
-        return 0, None
-    if monitoring.suspended:
-        return held, "non_conforming"
-    if is_overdue(monitoring, today):
-        return held, "verification_overdue"
-    spare = spare_credits(state, party, today)
-    uncovered = sum(-credits for credits in spare.values() if credits < 0)
-    frozen = min(held, project.owed) + shared_out(uncovered, spare)[project.key]
-    return frozen, "reversal_unsettled" if frozen else None
+    held = count(blocks_held(state, party, project.key))
+    running = count(running_blocks(state, party, project.key, today))
+    ended = held - running
+    if running and party == project.promoter:
+        if why := _freeze_of_all(state, project, today):
+            return held, why
+        spare = spare_credits(state, party, today)
+        uncovered = sum(-credits for credits in spare.values() if credits < 0)
+        if for_losses := min(running, project.owed) + shared_out(uncovered, spare)[project.key]:
+            return ended + for_losses, "reversal_unsettled"
+    return ended, "monitoring_ended" if ended else None
 
 
 def _part(block: Block, first: int, last: int) -> Block:
@@ -220,9 +234,9 @@ def move(act: Act, movement_type: str, parts: list[Block], receiver: str | None 
         labelled = count([part for part in parts if part.sub_account == "ecosoc"])
         state.put(replace(book, held=book.held + credits, ecosoc=book.ecosoc + labelled))
     else:
-        if status == "held":
+        if movement_type == "transfer":
             state.put(replace(book, transferred=book.transferred + credits))
-        else:
+        elif status != "held":
             state.put(replace(book, held=book.held - credits, **{status: getattr(book, status) + credits}))
         for holder in sorted({part.holder for part in parts}):
             _release(state, holder, project, [part for part in parts if part.holder == holder])
@@ -232,7 +246,12 @@ def move(act: Act, movement_type: str, parts: list[Block], receiver: str | None 
         _hold(state, receiver, project, {block.key for block in (*blocks_held(state, receiver, project), *parts)})
     spans = tuple(Span(part.first, part.last, part.sub_account, part.moved_by) for part in parts)
     facts = (act.index, movement_type, project, act.date, act.recorded, act.author.key, receiver)
-    state.put(Movement(key, *facts, spans, remarks))
+    standing = standing_of(state, state.need(Project, project), act.recorded[:10])
+    state.put(Movement(key, *facts, spans, remarks, standing))
+    if movement_type in _SALES and act.author.key == standing.promoter:
+        note_sale(state, project, Sale(act.date, act.recorded[:10], credits))
+    elif movement_type == "transfer" and receiver == standing.promoter:
+        strike_sales(state, project, credits)
 
 
 def issue(act: Act, project: Project, credits: int, sub_account: str) -> Project:
@@ -241,5 +260,5 @@ def issue(act: Act, project: Project, credits: int, sub_account: str) -> Project
         block = Block(block_key(project.key, last), project.key, first, last, sub_account, project.promoter, "held", "")
         move(act, "issue", [block], project.promoter)
         if first == 1:
-            act.state.put(Portfolio(project.promoter, (*_portfolio_of(act.state, project.promoter), project.key)))
+            act.state.put(Portfolio(project.promoter, (*portfolio_of(act.state, project.promoter), project.key)))
     return replace(project, issued=last)

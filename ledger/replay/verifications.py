@@ -8,12 +8,15 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.fingerprints import fingerprint
-from cerna.ledger.replay.issuance import Settlement
+from cerna.ledger.replay.incidents import Incident as Incident
+from cerna.ledger.replay.issuance import certified_balance
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.monitoring import Filed, monitoring_of
-from cerna.ledger.replay.projects import balance_of, counting_installations, project_lineage
+from cerna.ledger.replay.projects import counting_installations, project_lineage
+from cerna.ledger.replay.promoters import promoters_of
 from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.registry import blocks_held
+from cerna.ledger.replay.settlement import Settlement
 from cerna.ledger.replay.state import Record, State
 
 
@@ -66,25 +69,6 @@ class Certificate(Record, frozen=True, kw_only=True):
         return self.project
 
 
-class Incident(Record, frozen=True):
-    """One reversal."""
-
-    KIND = "incident"
-
-    entry: int
-    project: str
-    author: str
-    date: str
-    cause: str
-    intentional: bool
-    losses: tuple[tuple[int, str], ...]  # installation, m³
-    owed: int  # what it added
-
-    @property
-    def owner(self) -> str:
-        return self.project
-
-
 def require_accredited(act: Act) -> Accredited:
     """On the day that it is recorded too, so that back-dating cannot revive an accreditation."""
     accredited, today = act.state.get(Accredited, act.author.key), act.recorded[:10]
@@ -97,7 +81,7 @@ def require_accredited(act: Act) -> Accredited:
 
 def is_independent(state: State, verifier: Party, project: Project) -> bool:
     steps = lineage(state, project.installations)
-    codes = {project.promoter, *project.details.get("installers", ())}
+    codes = {project.promoter, *promoters_of(state, project.key).former, *project.details.get("installers", ())}
     codes.update(code for step in steps for code in (step.author, step.holder))
     if verifier.key in codes or blocks_held(state, verifier.key, project.key):
         return False
@@ -114,7 +98,7 @@ def next_kind(state: State, project: Project) -> str:
 
 
 def examined_balance(state: State, project: Project, kind: str) -> Balance:
-    return estimate_of(state, project) if kind == "validation" else balance_of(state, project)
+    return estimate_of(state, project) if kind == "validation" else certified_balance(state, project)
 
 
 def findings_behind(state: State, project: Project) -> list[tuple[Step, Finding]]:

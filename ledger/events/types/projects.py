@@ -12,6 +12,7 @@ from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.events.types.timber import ELEMENTS, PRODUCTS, volume
 from cerna.ledger.problems import Problem
+from cerna.ledger.revisions import Rule
 
 MAX_BILL_ITEMS = 300
 
@@ -22,6 +23,8 @@ USES = (
 )
 REQUIRED_DECLARATIONS = ("additionality", "permanence", "no_double_counting", "dnsh")
 DECLARATIONS = (*REQUIRED_DECLARATIONS, "legal_compliance", "truthful_data")
+
+CANCELLATION_GROUNDS = ("not_reporting", "loss_of_permanence")  # Decree 95/2025, art. 41
 
 _COORDINATES = Pattern(
     "Latitude and longitude of the plot",
@@ -92,6 +95,24 @@ class ProjectDetails(Event, frozen=True, kw_only=True):
     ] = None
     works_certificate: Annotated[str | None, Digest("The site management's certificate of installed timber")] = None
     certified_m3: Annotated[Decimal | None, volume("The volume that this certificate states")] = None
+    promoter_address: Annotated[
+        str | None, Text("The promoter's registered address; a person's home goes in `contact`"), Rule.LIFE_EVENTS
+    ] = None
+    contact_office: Annotated[
+        str | None, Text("The office or post that answers the public", longest=120), Rule.LIFE_EVENTS
+    ] = None
+    contact_phone: Annotated[
+        str | None, Text("That office's telephone, public for good", longest=40), Rule.LIFE_EVENTS
+    ] = None
+    planned_certification: Annotated[
+        str | None, Text("Before the works: the FSC or PEFC papers to be required", longest=300), Rule.LIFE_EVENTS
+    ] = None
+    planned_legal_origin: Annotated[
+        str | None, Text("Before the works: how EUDR or EUTR will be met", longest=300), Rule.LIFE_EVENTS
+    ] = None
+    insurance: Annotated[
+        str | None, Text("Insurance or other cover besides the pool; public", longest=300), Rule.LIFE_EVENTS
+    ] = None
 
     def problems(self) -> Iterator[Problem]:
         if self.certified_m3 is not None and self.works_certificate is None:
@@ -189,10 +210,13 @@ class PublicReport(AboutProject, frozen=True, kw_only=True):
 
 
 class Withdrawal(AboutProject, frozen=True, kw_only=True):
-    """Cancels, for good, a project that backs no credits."""
+    """Cancels a project for good. If it backs credits, only the registry can, on a `ground`: all are then owed."""
 
     TYPE = "withdrawal"
     AUTHORS = ("promoter", "registry")
     LOOK = Look(title=("Baixa do proxecto", "Baja del proyecto", "Withdrawal"), menu="Projects")
 
     reason: Annotated[str, Text("Why")]
+    ground: Annotated[
+        str | None, Choice("The registry's ground (Decree 95/2025, art. 41)", CANCELLATION_GROUNDS), Rule.LIFE_EVENTS
+    ] = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from msgspec import Struct
 
@@ -12,6 +12,7 @@ from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.events.types.projects import AboutProject
 from cerna.ledger.events.types.timber import volume
 from cerna.ledger.problems import Problem
+from cerna.ledger.revisions import Rule
 
 KINDS = ("validation", "initial", "periodic", "extraordinary")
 
@@ -115,6 +116,7 @@ class CorrectivePlan(AboutProject, frozen=True, kw_only=True):
 
     TYPE = "corrective_plan"
     AUTHORS = ("promoter",)
+    LATER_AUTHORS: ClassVar[dict[str, Rule]] = {"registry": Rule.LIFE_EVENTS}  # for a promoter that has ceased
     LOOK = Look(
         title=("Plan de accións correctivas", "Plan de acciones correctivas", "Corrective plan"),
         menu="Projects",

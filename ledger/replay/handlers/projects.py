@@ -14,16 +14,19 @@ from cerna.ledger.events.types.projects import (
     Withdrawal,
 )
 from cerna.ledger.problems import Problem, RefusedError, refusal
-from cerna.ledger.replay.act import Act, handles
+from cerna.ledger.replay.act import Act, handles, shapes_figures
 from cerna.ledger.replay.eligibility import ex_ante_blockers
 from cerna.ledger.replay.estimates import Bill
+from cerna.ledger.replay.issuance import details_changed, lose_everything
 from cerna.ledger.replay.kept_reports import keep_report
 from cerna.ledger.replay.lookups import named_party, named_project
-from cerna.ledger.replay.monitoring import Filed, monitoring_of, registered, require_in_order
+from cerna.ledger.replay.losses import lose_project
+from cerna.ledger.replay.monitoring import Filed, answers_for, monitoring_of, registered, require_in_order
 from cerna.ledger.replay.names import add_name, codes_named, drop_name
 from cerna.ledger.replay.projects import linked_project, live_project, require_promoter
 from cerna.ledger.replay.records import Name, Project
 from cerna.ledger.replay.steps import require_unused_code
+from cerna.ledger.revisions import Rule
 
 MAX_REPORT_VERSIONS = 500
 
@@ -50,6 +53,7 @@ def project_details(act: Act, event: ProjectDetails) -> None:
     if details.get("works_end", "9") < details.get("works_began", ""):
         raise refusal("date_order", "The works would end before they begin.", "Check both dates.", "works_end")
     _save_changed(act, replace(project, details=details))
+    details_changed(act, project)
 
 
 def _save_changed(act: Act, project: Project) -> None:
@@ -147,7 +151,22 @@ def withdrawal(act: Act, event: Withdrawal) -> None:
     project = live_project(act.state, event.project)
     if "registry" not in act.author.roles:
         require_promoter(act, project)
-    if project.issued > project.made_good or monitoring_of(act.state, project).unsettled_since:
+    elif event.ground:
+        _save_changed(act, replace(lose_project(act, project, event.ground), status="cancelled"))
+        return
+    if event.ground:
+        message = "Only the registry cancels a project on a ground (Decree 95/2025, art. 41)."
+        raise refusal("wrong_role", message, "Leave the ground out.", "ground")
+    if answers_for(act.state, project) > 0 or monitoring_of(act.state, project).unsettled_since:
         message = f"{project.name} still answers for credits that it was issued (§5.3.5)."
-        raise refusal("credits_stand", message, "Report its timber in a `reversal`, and have that settled.", "project")
+        remedy = "Report its timber in a `reversal`, and have that settled."
+        if "registry" in act.author.roles and act.follows(Rule.LIFE_EVENTS):
+            remedy = "State the `ground`, not_reporting or loss_of_permanence. The promoter then owes all of them."
+        raise refusal("credits_stand", message, remedy, "project")
     _save_changed(act, replace(project, status="cancelled"))
+
+
+@shapes_figures(Withdrawal)
+def lose_if_cancelled(act: Act, event: Withdrawal) -> None:
+    if event.ground:
+        lose_everything(act.state, named_project(act.state, event.project))

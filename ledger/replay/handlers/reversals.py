@@ -1,65 +1,97 @@
 """The two ways that stored carbon ends: it is lost, or its monitoring runs out."""
 
+from decimal import Decimal
+
 from msgspec.structs import replace
 
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.registry import Lapse
-from cerna.ledger.events.types.verifications import Loss, Reversal
+from cerna.ledger.events.types.verifications import Reversal
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles, shapes_figures
-from cerna.ledger.replay.issuance import figures_changed, open_settlement, settle, vouched_for
+from cerna.ledger.replay.consents import require_independent_consent, use_consent
+from cerna.ledger.replay.incidents import Incident
+from cerna.ledger.replay.issues import ended_through, issues_of
 from cerna.ledger.replay.lookups import named_project, named_step
+from cerna.ledger.replay.losses import apply_loss, lose, restate_loss, undo_loss
+from cerna.ledger.replay.mending import Mendable, keep_mendable, mends
 from cerna.ledger.replay.monitoring import has_ended, monitoring_of
 from cerna.ledger.replay.pool import with_share_released
 from cerna.ledger.replay.projects import linked_project, live_project, require_promoter
 from cerna.ledger.replay.records import Project, index_key
 from cerna.ledger.replay.registry import blocks_held, book_of, move
-from cerna.ledger.replay.verifications import Incident, require_accredited
+from cerna.ledger.replay.settlement import settle
+from cerna.ledger.replay.verifications import Accredited, is_independent, require_accredited
 
 
 @handles(Reversal)
 def reversal(act: Act, event: Reversal) -> None:
-    state, project = act.state, live_project(act.state, event.project)
+    project = live_project(act.state, event.project)
     if act.author.key != project.promoter and "registry" not in act.author.roles:
         require_accredited(act) if "verifier" in act.author.roles else require_promoter(act, project)
-    monitoring = monitoring_of(state, project)
-    if has_ended(monitoring, act.date) or monitoring.lapsed_at is not None:
+    _require_possible(act, project, event, act.date)
+    act.state.put(linked_project(act, project))
+    apply_loss(act, _incident(act.index, act.author.key, act.date, event))
+    keep_mendable(act, event)
+
+
+def _incident(entry: int, author: str, date: str, event: Reversal) -> Incident:
+    losses = tuple((loss.entry, plain(loss.volume_m3)) for loss in event.losses)
+    return Incident(index_key(entry), entry, event.project, author, date, event.cause, event.intentional, losses)
+
+
+def _require_monitored(act: Act, project: Project, date: str) -> None:
+    monitoring = monitoring_of(act.state, project)
+    if has_ended(monitoring, date) or monitoring.lapsed_at is not None:
         message = f"The carbon of {project.name} has counted as released since {monitoring.ends_on} (§2.7)."
         raise refusal("monitoring_ended", message, "Nothing needs reporting.", "date")
+
+
+def _require_possible(act: Act, project: Project, event: Reversal, date: str) -> None:
+    _require_monitored(act, project, date)
+    named_m3: dict[int, Decimal] = {}
     for loss in event.losses:
-        _require_standing(act, project, loss)
-        _lose(act, loss)
-    if any(index_key(loss.entry) in vouched_for(state, project) for loss in event.losses):
-        open_settlement(act, project)
-    figures_changed(act, linked_project(act, project), by_accident=not event.intentional)
-    owed = state.need(Project, project.key).owed - project.owed
-    losses = tuple((loss.entry, plain(loss.volume_m3)) for loss in event.losses)
-    facts = (act.index, project.key, act.author.key, act.date, event.cause, event.intentional)
-    state.put(Incident(index_key(act.index), *facts, losses, owed))
+        step = named_step(act.state, loss.entry, "losses")
+        if step.installed is None or step.installed.project != project.key:
+            message = f"Entry {loss.entry} is not an installation in {project.name}."
+            raise refusal("unknown_entry", message, "`cerna credits` lists them.", "losses")
+        if date < step.date:
+            raise refusal("date_order", f"Entry {loss.entry} was installed later.", "Check the date.", "date")
+        standing_m3 = step.installed.volume_m3 - step.reversed_m3 - named_m3.get(loss.entry, 0)
+        if loss.volume_m3 > standing_m3:
+            message = f"Only {plain(standing_m3)} m³ of entry {loss.entry} still stand."
+            raise refusal("overdraw", message, "State no more than that.", "losses")
+        named_m3[loss.entry] = named_m3.get(loss.entry, 0) + loss.volume_m3
 
 
-def _require_standing(act: Act, project: Project, loss: Loss) -> None:
-    step = named_step(act.state, loss.entry, "losses")
-    if step.installed is None or step.installed.project != project.key:
-        message = f"Entry {loss.entry} is not an installation in {project.name}."
-        raise refusal("unknown_entry", message, "`cerna credits` lists them.", "losses")
-    if act.date < step.date:
-        raise refusal("date_order", f"Entry {loss.entry} was installed later.", "Check the date.", "date")
-    standing_m3 = step.installed.volume_m3 - step.reversed_m3
-    if loss.volume_m3 > standing_m3:
-        message = f"Only {plain(standing_m3)} m³ of entry {loss.entry} still stand."
-        raise refusal("overdraw", message, "State no more than that.", "losses")
+@mends(Reversal)
+def correct_reversal(act: Act, old: Mendable, new: Mendable) -> None:
+    state, incident, event = act.state, act.state.need(Incident, old.key), new.event
+    assert isinstance(event, Reversal)
+    project = live_project(state, incident.project)
+    if event.project != project.key:
+        raise refusal("bad_value", "A reversal keeps its project.", "Void it, and report the other's.", "project")
+    _require_monitored(act, project, incident.date)
+    if incident.entry not in monitoring_of(state, project).open_reversals and not _signs_as_verifier(act, project):
+        use_consent(act, incident.entry, f"A verification has settled entry {incident.entry} (§5.3.5)")
+    require_independent_consent(act, [project])
+    state.put(linked_project(act, project))
+    undo_loss(act, incident)
+    if not new.voided:
+        _require_possible(act, project, event, new.date)
+    restated = _incident(incident.entry, incident.author, new.date, event)
+    restate_loss(act, replace(restated, corrections=new.corrections, voided=new.voided))
 
 
-def _lose(act: Act, loss: Loss) -> None:
-    step = named_step(act.state, loss.entry, "losses")
-    act.state.put(replace(step, reversed_m3=step.reversed_m3 + loss.volume_m3))
+def _signs_as_verifier(act: Act, project: Project) -> bool:
+    accredited = act.state.get(Accredited, act.author.key)
+    return bool(accredited and accredited.covers(act.recorded[:10])) and is_independent(act.state, act.author, project)
 
 
 @shapes_figures(Reversal)
 def lose_all(act: Act, event: Reversal) -> None:
     for loss in event.losses:
-        _lose(act, loss)
+        lose(act.state, loss.entry, loss.volume_m3)
 
 
 @handles(Lapse)
@@ -68,14 +100,22 @@ def lapse(act: Act, event: Lapse) -> None:
     monitoring = monitoring_of(state, project)
     if monitoring.lapsed_at is not None:
         raise refusal("already_lapsed", f"Entry {monitoring.lapsed_at} lapsed them.", "Nothing is needed.", "project")
-    if not has_ended(monitoring, min(act.date, act.recorded[:10])):
-        when = f"ends on {monitoring.ends_on}" if monitoring.ends_on else "has not begun"
+    day, issues = min(act.date, act.recorded[:10]), issues_of(state, project.key)
+    ended, is_last = ended_through(state, project.key, day), has_ended(monitoring, day)
+    if not is_last and ended <= issues.lapsed_through:
+        next_end = next((each.ends_on for each in issues.issues if each.ends_on > day), None)
+        when = f"ends on {next_end}" if next_end else "has not begun"
         message = f"The monitoring of {project.name} {when} (§2.7)."
         raise refusal("still_monitored", message, "Credits lapse only when it has ended.", "date")
-    if monitoring.unsettled_since:
+    if is_last and monitoring.unsettled_since:
         # No verifier has confirmed an accident, so the pool pays nothing.
-        project, _ = settle(act, project, project.owed, use_pool=False)
-    holders = book_of(state, project.key).holders
-    move(act, "lapse", [block for holder in holders for block in blocks_held(state, holder, project.key)])
-    state.put(replace(monitoring_of(state, project), lapsed_at=act.index))
-    state.put(linked_project(act, with_share_released(state, project)))
+        project, _ = settle(act, project, project.owed, use_pool=False, is_final=True)
+    held = [
+        block for holder in book_of(state, project.key).holders for block in blocks_held(state, holder, project.key)
+    ]
+    move(act, "lapse", [block for block in held if block.last <= ended])
+    state.put(replace(issues, lapsed_through=ended))
+    if is_last:
+        state.put(replace(monitoring_of(state, project), lapsed_at=act.index))
+        project = with_share_released(state, project)
+    state.put(linked_project(act, project))

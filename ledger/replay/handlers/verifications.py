@@ -2,6 +2,8 @@
 
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.events.types.projects import REQUIRED_DECLARATIONS
 from cerna.ledger.events.types.verifications import (
     ALL_ITEMS,
     CHECKLIST,
@@ -13,14 +15,19 @@ from cerna.ledger.events.types.verifications import (
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles, shapes_figures
 from cerna.ledger.replay.basis import methodology_for, settings_of
+from cerna.ledger.replay.consents import on_behalf, require_independent_consent
+from cerna.ledger.replay.deadlines import set_deadlines
 from cerna.ledger.replay.ecosoc import assess, earns_label
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
+from cerna.ledger.replay.examined import keep_examined
 from cerna.ledger.replay.fingerprints import fingerprint
-from cerna.ledger.replay.issuance import Vouched, backing_of, rejudged, settle, still_vouched
+from cerna.ledger.replay.incidents import open_incidents
+from cerna.ledger.replay.issuance import Vouched, backing_of, certified_m3, rejudged, still_vouched
 from cerna.ledger.replay.lookups import named_party
 from cerna.ledger.replay.monitoring import (
     Filed,
     Monitoring,
+    answers_for,
     has_ended,
     later,
     monitoring_of,
@@ -29,9 +36,16 @@ from cerna.ledger.replay.monitoring import (
     require_in_order,
 )
 from cerna.ledger.replay.pool import with_share
-from cerna.ledger.replay.projects import counting_installations, linked_project, live_project, require_promoter
-from cerna.ledger.replay.records import Project, Step, index_key
+from cerna.ledger.replay.projects import (
+    counting_installations,
+    installed_m3,
+    linked_project,
+    live_project,
+    require_promoter,
+)
+from cerna.ledger.replay.records import Project, index_key
 from cerna.ledger.replay.registry import issue
+from cerna.ledger.replay.settlement import settle
 from cerna.ledger.replay.verifications import (
     Accredited,
     Certificate,
@@ -41,11 +55,12 @@ from cerna.ledger.replay.verifications import (
     require_accredited,
     to_acknowledge,
 )
+from cerna.ledger.revisions import Rule
 
 _AGAIN = "Examine the current log, and sign again."
 
 
-@handles(Accreditation)
+@handles(Accreditation, stands_alone=True)
 def accreditation(act: Act, event: Accreditation) -> None:
     verifier, known = named_party(act.state, event.verifier, "verifier"), act.state.get(Accredited, event.verifier)
     if event.withdrawn:
@@ -80,6 +95,7 @@ def verification(act: Act, event: Verification) -> None:
     act.state.put(_with_objections(act, event, project))
     act.state.put(certificate)
     act.state.put(replace(linked_project(act, project), changed_at=act.index))
+    keep_examined(act, project.key, event.kind)
 
 
 @shapes_figures(Verification)
@@ -165,15 +181,20 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
     state, monitoring, problems = act.state, monitoring_of(act.state, project), blockers(act.state, project)
     if problems and not monitoring.unsettled_since:
         raise RefusedError(problems)
-    standing = project.issued - project.made_good
+    standing = answers_for(state, project)
     # Nothing may keep a reversal from being settled. But then only what was verified before counts.
     in_full = not problems and not has_ended(monitoring, act.recorded[:10])
     balance = certificate.balance if in_full else backing_of(state, project)
     project = with_share(state, project, balance.pool_t if in_full else min(project.pool_t, balance.pool_t))
     if monitoring.unsettled_since or standing > balance.credits:
         project, settlement = settle(act, project, max(0, standing - balance.credits), use_pool=not event.intentional)
+        if event.intentional:
+            causes = ("intentional" if cause == "accident" else cause for cause in settlement.causes)
+            settlement = replace(settlement, causes=tuple(dict.fromkeys(causes)))
         certificate = replace(certificate, settlement=settlement)
     if not in_full:
+        is_declared = set(REQUIRED_DECLARATIONS) <= set(project.details.get("declarations", ()))
+        state.put(replace(monitoring_of(state, project), under_review=monitoring.under_review and not is_declared))
         state.put(Vouched(project.key, {key: pair[0] for key, pair in still_vouched(state, project).items()}))
         return project, certificate
 
@@ -182,8 +203,14 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
         earns_label(certificate.criteria, methodology_for(state, project)) and certificate.answers["ecosoc_credits"]
     )
     project = replace(issue(act, project, issued, "ecosoc" if ecosoc else "standard"), verified_at=act.index)
+    set_deadlines(act, event, project, counting, issued)
     state.put(Vouched(project.key, {step.key: step.installed for step in counting if step.installed}))
-    monitoring = _with_deadlines(act, event, project, counting)
+    monitoring = replace(
+        monitoring_of(state, project),
+        under_review=False,
+        uncertified_m3=max(ZERO, installed_m3(counting) - certified_m3(project)),
+        open_reversals=tuple(each.entry for each in open_incidents(state, project) if each.is_in_doubt),
+    )
     if event.kind == "initial":
         project, monitoring = registered(act, project, monitoring, "executed")
     acknowledged = certificate.acknowledged or monitoring.acknowledged
@@ -191,31 +218,10 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
     return project, replace(certificate, issued=issued, ecosoc=ecosoc)
 
 
-def _with_deadlines(act: Act, event: Verification, project: Project, counting: list[Step]) -> Monitoring:
-    monitoring, deadlines = monitoring_of(act.state, project), methodology_for(act.state, project).deadlines
-    # Timber that is added later must be watched for 35 years too (§2.7).
-    last_installed_on = max(step.date for step in counting)
-    ends_on = max(
-        monitoring.ends_on or later(act.date, years=deadlines.monitoring_years),
-        later(last_installed_on, years=deadlines.monitoring_years),
-    )
-    if event.recertified_until:
-        worn_out_on = min(later(step.date, years=int(step.data["service_life_years"])) for step in counting)
-        if not ends_on < event.recertified_until <= worn_out_on:
-            message = f"Monitoring ends on {ends_on}, and the first service life on {worn_out_on} (§2.7)."
-            raise refusal("bad_value", message, "Recertify until a day between them.", "recertified_until")
-        ends_on = event.recertified_until
-    due = (
-        monitoring.verification_due
-        if event.kind == "extraordinary"
-        else later(act.date, years=deadlines.verification_years)
-    )
-    return replace(monitoring, ends_on=ends_on, verification_due=due)
-
-
 def _with_objections(act: Act, event: Verification, project: Project) -> Monitoring:
     monitoring, deadlines = monitoring_of(act.state, project), methodology_for(act.state, project).deadlines
-    suspended = monitoring.suspended or event.result == "non_conforming"
+    is_grave = act.follows(Rule.AFTER_ISSUE) and any(each.severity != "minor" for each in event.non_conformities)
+    suspended = monitoring.suspended or event.result == "non_conforming" or is_grave
     monitoring = replace(monitoring, last_verified_on=act.date, suspended=suspended)
     if event.result != "conforming":
         monitoring = replace(monitoring, validated_at=None)
@@ -228,7 +234,8 @@ def _with_objections(act: Act, event: Verification, project: Project) -> Monitor
 @handles(CorrectivePlan)
 def corrective_plan(act: Act, event: CorrectivePlan) -> None:
     project = live_project(act.state, event.project)
-    require_promoter(act, project)
+    require_promoter(on_behalf(act, project.key, project.promoter), project)
+    require_independent_consent(act, [project])
     monitoring = monitoring_of(act.state, project)
     if not monitoring.awaiting_plan:
         message = f"{project.name} has no non-conformity without a plan."
