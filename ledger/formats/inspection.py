@@ -9,11 +9,14 @@ from cerna.ledger.formats.sheets.summary import describe_sheet
 from cerna.ledger.formats.trade.epds import is_epd_json, read_epd
 from cerna.ledger.formats.trade.machines import read_machine_files
 from cerna.ledger.formats.trade.reading import Reading
-from cerna.ledger.formats.trade.recognition import kind_of
+from cerna.ledger.formats.trade.recognition import MAP_KINDS, kind_of
 from cerna.ledger.formats.trade.sources import Source, on_disk, read_json, unpacked
 from cerna.ledger.problems import RefusedError
 
-_WHAT_IS_READ = "Give a StanForD 2010 .hpr, .fpr or .mom, plots as GeoJSON or KML, an ILCD+EPD data set, or a sheet."
+_WHAT_IS_READ = (
+    "Give a StanForD 2010 .hpr, .fpr or .mom; plots as Catastro GML, GeoJSON, KML, KMZ or a zipped shapefile; "
+    "an ILCD+EPD data set; or a sheet."
+)
 
 
 def inspect_file(
@@ -30,11 +33,13 @@ def inspect_file(
         if "machine" in kinds:
             return read_machine_files([source], cells)
         is_epd = "ilcd_process" in kinds or "ilcd_flow" in kinds
-        if is_epd or ("json" in kinds and "kml" not in kinds and is_epd_json(read_json(kinds["json"]))):
+        if is_epd or (
+            "json" in kinds
+            and kinds.keys().isdisjoint(("kml", "parcels", "shapefile"))
+            and is_epd_json(read_json(kinds["json"]))
+        ):
             return read_epd(source, cells)
-        if any(member.name.lower().endswith(".shp") for member in members):
-            raise source.refusal("shapefiles are not read.", "Export the layer as GeoJSON or KML.")
-    if "kml" in kinds or "json" in kinds:
+    if not kinds.keys().isdisjoint(MAP_KINDS):
         from cerna.ledger.formats.trade.plots import read_plots  # GEOS and PROJ are slow to load
 
         return read_plots(source, cells)

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from decimal import Decimal
 
 import pytest
@@ -86,3 +87,14 @@ def test_what_is_missing_or_garbled_is_named(cerna, tmp_path):
     for wrong, cause in (("ND", "GWP-fossil for all of A1–A3"), ("2,0", "GWP-fossil of A2: '2,0' is not a number")):
         files = FILES | {"ILCD/processes/p.xml": PROCESS.replace("2.0E0", wrong)}
         assert cause in cerna.refused("inspect", zipped(tmp_path, "epd.zip", files))
+
+
+@pytest.mark.parametrize(("factor", "used"), [("10", True), ("0.1", True), ("1000", False)])
+def test_the_conversion_factor_to_1_kg_gives_the_mass_either_way_round(cerna, tmp_path, factor, used):
+    flow = re.sub("(?i)grammage", "Conversion factor to 1 kg", FLOW).replace("<Data>10<", f"<Data>{factor}<")
+    files = {name: flow if content == FLOW else content for name, content in FILES.items()}
+    if used:
+        read = cerna.json("inspect", zipped(tmp_path, "epd.zip", files))
+        assert (read["stored"], read["cells"]["unit_mass_kg"]) == ("825.000", "10")
+    else:
+        assert "density" in cerna.refused("inspect", zipped(tmp_path, "epd.zip", files))

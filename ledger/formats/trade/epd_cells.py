@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from decimal import Decimal
 
+from cerna.ledger.carbon.formulas.declaration import MOST_CARBON_PER_MASS
 from cerna.ledger.events.kinds import plain, shown
 from cerna.ledger.formats.trade.ilcd import Dataset
 from cerna.ledger.formats.trade.sources import SEND_AGAIN, Source, decimal_in
@@ -30,6 +31,7 @@ UNITS = {
 }
 ASK_SUPPLIER = "Ask the supplier for a current EPD or a Batch Impact Statement."
 ROUNDING_TOLERANCE = Decimal("0.02")
+LEAST_CARBON_PER_MASS = Decimal("0.2")
 
 _ZERO = Decimal()
 _NOT_DECLARED = {"", "-", "–", "nd", "mnd", "mna", "mnr", "ina", "na", "nr", "nan"}
@@ -96,7 +98,27 @@ def _material(dataset: Dataset, name: str, unit: str) -> Decimal | None:
     return number if number and number > 0 and is_in_unit else None
 
 
-def _sizes(source: Source, dataset: Dataset) -> tuple[str, dict[str, Decimal | None]]:
+def _converted_mass_kg(dataset: Dataset, amount: Decimal, notes: list[str]) -> Decimal | None:
+    """The mass of `amount` units, from the "conversion factor to 1 kg".
+
+    Publishers write it both as kg a unit and as units a kg. Only one gives a wood product's share of carbon.
+    """
+    factor = decimal_in(dataset.material.get("conversion factor to 1 kg", ("", ""))[0])
+    carbon_kg = decimal_in(dataset.flow_properties.get(CARBON["carbon_content"], ""))
+    if not factor or factor <= 0 or not carbon_kg:
+        return None
+    readings_kg = {amount * factor, amount / factor}
+    possible_kg = [
+        mass_kg for mass_kg in readings_kg if LEAST_CARBON_PER_MASS <= carbon_kg / mass_kg <= MOST_CARBON_PER_MASS
+    ]
+    if len(possible_kg) != 1:
+        notes.append(f"Its conversion factor to 1 kg, {factor}, is not used, as it is unclear which way round it is.")
+        return None
+    notes.append(f"Its conversion factor to 1 kg gives {plain(round(possible_kg[0] / amount, 3))} kg a unit.")
+    return possible_kg[0]
+
+
+def _sizes(source: Source, dataset: Dataset, notes: list[str]) -> tuple[str, dict[str, Decimal | None]]:
     times = _number(source, dataset.flow_amount or "1", "the reference flow")
     stated = {UNITS[uuid]: decimal_in(text) for uuid, text in dataset.flow_properties.items() if uuid in UNITS}
     unit = UNITS.get(dataset.unit_property, "")
@@ -105,7 +127,12 @@ def _sizes(source: Source, dataset: Dataset) -> tuple[str, dict[str, Decimal | N
     mass_kg, volume_m3 = stated.get("kg"), stated.get("m3")
     thickness_m, grammage = _material(dataset, "layer thickness", "m"), _material(dataset, "grammage", "kg/m2")
     thickness_mm = thickness_m * 1000 if thickness_m else _material(dataset, "layer thickness", "mm")
-    density = _material(dataset, "gross density", "kg/m3") or (mass_kg / volume_m3 if mass_kg and volume_m3 else None)
+    density = _material(dataset, "gross density", "kg/m3")
+    states_mass = density if unit == "m3" else unit in _MASS_OF_ONE and _material(dataset, *_MASS_OF_ONE[unit])
+    if not (mass_kg or states_mass):
+        mass_kg = _converted_mass_kg(dataset, amount, notes)
+    if not density and mass_kg and volume_m3:
+        density = mass_kg / volume_m3
     if not density and grammage and thickness_mm:
         density = grammage * 1000 / thickness_mm
     sizes = {"declared_amount": amount * times, "density_kg_m3": density}
@@ -123,7 +150,7 @@ def declaration_cells(source: Source, dataset: Dataset, notes: list[str]) -> dic
         cause = "this EPD states no biogenic carbon content of its own, which §3.5.1 requires."
         remedy = "If its PDF does, type the figures in and attach the PDF; else ask the supplier for one that does."
         raise source.refusal(cause, remedy, code="epd_no_carbon")
-    unit, sizes = _sizes(source, dataset)
+    unit, sizes = _sizes(source, dataset, notes)
     facts, cells = dataset.facts, {"standard": "en15804_a2", "carbon_unit": "kg_c", "declared_unit": unit}
     for name, figure in (sizes | _emissions(source, dataset, notes)).items():
         if figure is not None:
