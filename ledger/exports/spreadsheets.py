@@ -7,7 +7,7 @@ import re
 import tempfile
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import IO
+from typing import IO, Any
 
 from cerna.ledger.problems import refusal
 from cerna.ledger.reports.xlsx_text import write_text
@@ -51,32 +51,42 @@ def write_csv(file: IO[bytes], headers: Sequence[str], rows: Iterable[Sequence[C
 
 
 def write_xlsx(file: IO[bytes], title: str, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    write_sheets(file, [(title, headers, rows)])
+
+
+def write_sheets(file: IO[bytes], sheets: Iterable[tuple[str, Sequence[str], Iterable[Sequence[Cell]]]]) -> None:
+    """Writes a workbook with a sheet for each (title, headers, rows)."""
     import xlsxwriter
 
     with (
         tempfile.TemporaryDirectory() as folder,
         xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder}) as workbook,
     ):
-        sheet = workbook.add_worksheet(title)
-        text = workbook.add_format({"quote_prefix": True})  # still text after someone edits the cell
-        day = workbook.add_format({"num_format": 14})  # the reader's own short date
-        sheet.write_row(0, 0, headers, workbook.add_format({"bold": True, "bottom": 1}))
-        widths, row = [len(header) for header in headers], 0
-        for row, cells in enumerate(rows, 1):
-            if row == MAX_XLSX_ROWS:
-                message = f"A sheet holds {MAX_XLSX_ROWS - 1:,} rows, and there are more."
-                raise refusal("too_many_rows", message, "Ask for CSV, or for one project.")
-            for column, cell in enumerate(cells):
-                if cell is None:
-                    continue
-                widths[column] = max(widths[column], len(str(cell)))
-                if isinstance(cell, str):
-                    write_text(sheet, row, column, cell, text)
-                elif isinstance(cell, datetime.date):
-                    sheet.write_datetime(row, column, cell, day)
-                else:
-                    sheet.write_number(row, column, cell)
-        for column, width in enumerate(widths):
-            sheet.set_column(column, column, min(width, 50) + 4)
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, row, len(headers) - 1)
+        for sheet in sheets:
+            _add_sheet(workbook, *sheet)
+
+
+def _add_sheet(workbook: Any, title: str, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    sheet = workbook.add_worksheet(title)
+    text = workbook.add_format({"quote_prefix": True})  # still text after someone edits the cell
+    day = workbook.add_format({"num_format": 14})  # the reader's own short date
+    sheet.write_row(0, 0, headers, workbook.add_format({"bold": True, "bottom": 1}))
+    widths, row = [len(header) for header in headers], 0
+    for row, cells in enumerate(rows, 1):
+        if row == MAX_XLSX_ROWS:
+            message = f"A sheet holds {MAX_XLSX_ROWS - 1:,} rows, and there are more."
+            raise refusal("too_many_rows", message, "Ask for CSV, or for one project.")
+        for column, cell in enumerate(cells):
+            if cell is None:
+                continue
+            widths[column] = max(widths[column], len(str(cell)))
+            if isinstance(cell, str):
+                write_text(sheet, row, column, cell, text)
+            elif isinstance(cell, datetime.date):
+                sheet.write_datetime(row, column, cell, day)
+            else:
+                sheet.write_number(row, column, cell)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, min(width, 50) + 4)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, row, len(headers) - 1)

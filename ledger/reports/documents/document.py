@@ -46,6 +46,7 @@ class Document:
         self.title, self.basis, self.subject = self.say(title_key), self.say(basis_key), subject
         self.url, self.note = edition.base_url.rstrip("/") + path, edition.snapshot.checkpoint()
         self.is_draft = False
+        self.own_words: dict[str, str] = {}  # in place of the usual ones around the blocks
         self.blocks: list[dict[str, Any]] = []
 
     def say(self, key: str, /, **values: object) -> str:
@@ -139,7 +140,7 @@ class Document:
             "blocks": self.blocks,
             "url": self.url,
             "qr": qr_svg(self.url),
-            "words": {key: self.say(key) for key in (*keys, "source.check", "source.attachment")},
+            "words": {key: self.say(key) for key in (*keys, "source.check", "source.attachment")} | self.own_words,
             "footer": self.say("source.footer", **made_from),
             "source": [(self.say(f"source.{key}"), value) for key, value in source.items()],
             "note": self.note,
