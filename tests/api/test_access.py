@@ -12,6 +12,7 @@ from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.log.cosignature import cosign, witness_key
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.request import authorization
+from cerna.ledger.reports.labels import render_labels
 from tests.crates.test_calculator import CRATE
 from tests.support.rows import chain
 from tests.support.world import PARTIES
@@ -40,7 +41,7 @@ TABLE = [
     ("POST", f"{V1}/cosignatures", {"verifier"}),
     ("POST", f"{V1}/statements", ANYONE),
     ("POST", f"{V1}/statements/bulk", ANYONE),
-    *(("POST", f"{V1}/{name}", PARTY) for name in ("drafts", "sheets", "files")),
+    *(("POST", f"{V1}/{name}", PARTY) for name in ("drafts", "sheets", "files", "label-photos")),
     ("GET", f"{V1}/sheets/mappings", PARTY),
     ("GET", f"{V1}/sheets/template", ANYONE),
     ("GET", f"{V1}/attachments/{{digest}}", ANYONE, "{published}"),
@@ -144,6 +145,7 @@ def _bodies(world):
         "cosignatures": {"json": {"size": world.size, "line": line}},
         "sheets": sheet,
         "files": sheet | {"params": {"name": "rows.csv"}},
+        "label-photos": {"content": render_labels([world.batch("P")], "https://madeira.example", "png")},
     }
 
 

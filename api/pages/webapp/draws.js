@@ -3,7 +3,7 @@ import { Refusal, refusal } from "./api.js";
 import { exceeds, minus } from "./decimal.js";
 import { fill, h } from "./dom.js";
 import { quantity } from "./fields.js";
-import { readAll } from "./form.js";
+import { isPeeking, readAll } from "./form.js";
 import { problemText } from "./problems.js";
 import { grouped, newCode } from "./signing.js";
 import { types } from "./stock.js";
@@ -36,6 +36,7 @@ export function drawsControl(company, candidates, { label, outputs = false, chec
     const legend = h("legend", h("span", lot?.lot ?? names[batch] ?? grouped(batch)), remove);
     function read() {
       const draw = readAll([volume, output].filter(Boolean));
+      if (isPeeking) return { batch, ...draw };
       const over =
         left && exceeds(draw.volume_m3, left)
           ? [volume, left]

@@ -7,19 +7,35 @@ import { attempt, failure, notice, problemList } from "./problems.js";
 import { privateDetails } from "./signing.js";
 import { PRIVATE_FIELDS, types } from "./stock.js";
 import { keep, recall } from "./storage.js";
+import { forgetUnfinished, watchUnfinished } from "./unfinished.js";
 import { warningGate } from "./warnings.js";
 import { t, today } from "./words.js";
+
+export let isPeeking = false;
+
+// What a control holds so far. Parts that cannot be read yet are left out, and no error is shown.
+export function peek(control) {
+  isPeeking = true;
+  try {
+    return control.read();
+  } catch {
+    return undefined;
+  } finally {
+    isPeeking = false;
+  }
+}
 
 // Reads every control, or refuses with all their problems.
 export function readAll(controls) {
   const [values, problems] = [{}, []];
   for (const control of controls) {
-    control.clear();
+    if (!isPeeking) control.clear();
     try {
       const value = control.read();
       if (value !== undefined) values[control.name] = value;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
+      if (isPeeking) continue;
       if (!error.placed) control.fail(error.problems[0]);
       problems.push(...error.problems);
     }
@@ -103,12 +119,13 @@ export class EventForm {
     finish,
     { button = t("sign"), above = /** @type {unknown} */ (null), after = () => go("outbox", true) } = {},
   ) {
-    const { mending } = this.company;
+    // `given` holds `answers` that another screen already has, and what to do once they are `signed`.
+    const { mending, given } = this.company;
     const memory = `remembered.${this.type}`;
     const answers = this.initial
       ? { ...this.files.get(this.initial.data.private)?.details, ...this.initial.data }
       : await recall(memory);
-    this.set({ ...answers, date: this.initial?.date ?? today() });
+    this.set({ ...answers, date: this.initial?.date ?? today(), ...given?.answers });
     const signButton = h("button.wide.sign", button);
     const gate = warningGate(this.company, signButton);
     const submit = async () => {
@@ -124,8 +141,9 @@ export class EventForm {
             Object.fromEntries(this.remembered.map((name) => [name, values[name]]).filter(([, value]) => value)),
           );
         await enqueue(events, { ...shown, files, mending, route: mending?.route ?? location.hash.slice(2) });
+        forgetUnfinished();
         this.node.inert = true;
-        after();
+        await (given?.signed ?? after)(values, events);
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         const elsewhere = error.placed ? [] : this.place(error.problems);
@@ -150,6 +168,7 @@ export class EventForm {
     this.node.addEventListener("input", gate.reset);
     if (refused) this.place(mending.problems);
     this.reveal();
+    watchUnfinished(this, peek);
     return this.node;
   }
 

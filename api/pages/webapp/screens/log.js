@@ -56,8 +56,8 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
 async function rememberRoutes(form, lot, code) {
   const start = lot && !isRoundwood(lot) ? lot.holder_code : code;
   const name = () => `route.${start}.${form.controls.to.input.value}`;
-  const recallDistance = async () => form.controls.distance_km.set(await recall(name()));
-  let typed = Boolean(form.initial);
+  let typed = Boolean(form.initial || form.controls.distance_km.input.value);
+  const recallDistance = () => recall(name()).then((km) => typed || form.controls.distance_km.set(km));
   form.controls.distance_km.input.addEventListener("input", () => (typed = true));
   form.controls.to.input.addEventListener("input", () => typed || recallDistance());
   if (!typed) await recallDistance();

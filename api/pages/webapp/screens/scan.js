@@ -2,6 +2,7 @@
 import { NoAnswer, post, refusal } from "../api.js";
 import { fill, go, h, icon } from "../dom.js";
 import { downscaled, line, picker } from "../fields.js";
+import { folded, searchLedger } from "../finding.js";
 import { attempt, notice } from "../problems.js";
 import { readCode } from "../signing.js";
 import { cubic, t } from "../words.js";
@@ -75,13 +76,16 @@ function stockPicker(lots) {
 export function scanScreen({ lots, left }) {
   const [outlet, typed] = [h("div"), line("code", {})];
   typed.input.autocapitalize = "characters";
-  function open(text) {
-    const named = lots.filter((lot) => lot.lot.toLowerCase() === text.toLowerCase());
+  function open(text, among = lots) {
+    const named = among.filter((lot) => folded(lot.lot) === folded(text));
     const code = named.length === 1 ? named[0].code : readCode(text);
     if (code) go(`b/${code}`);
     return Boolean(code);
   }
-  const onsubmit = attempt(outlet, () => open(typed.read() ?? "") || Promise.reject(refusal("bad_code")));
+  const onsubmit = attempt(outlet, async () => {
+    const text = typed.read();
+    if (!(text && (open(text) || open(text, (await searchLedger(text)) ?? [])))) throw refusal("bad_code");
+  });
   return [
     heading(t("scan.title")),
     h(
