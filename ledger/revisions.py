@@ -30,6 +30,11 @@ class Rule(Enum):
         "Reversals, retirements and receipts can be corrected. A project can be monitored between verifications, "
         "passed on or cancelled, and the registry can act for a party that has ceased.",
     )
+    MILL_WORK = (
+        2,
+        "Loads by weight, yards, runs with several outputs, packs, returns, gains, estimated fellings and energy bills "
+        "can be recorded, and an emptied lot's name can be used again in a later year.",
+    )
 
     def __init__(self, revision: int, change: str) -> None:
         self.revision = revision

@@ -16,14 +16,17 @@ from cerna.ledger.audit.bundle_files import Figures
 from cerna.ledger.carbon.methodology import ARITHMETIC
 from cerna.ledger.events.model import Event
 from cerna.ledger.events.types.corrections import Correction
+from cerna.ledger.events.types.receipts import LoadReceipt
 from cerna.ledger.events.types.timber import TimberEvent
 from cerna.ledger.log.entry import Entry
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError, refusal
-from cerna.ledger.replay.act import FIGURE_EFFECTS, STANDING_ALONE, Act, require_allowed
+from cerna.ledger.replay.act import FIGURE_EFFECTS, STANDING_ALONE, STEP_EFFECTS, Act, require_allowed
 from cerna.ledger.replay.amendments import amended, blank_step, target_of, with_event
+from cerna.ledger.replay.bills import Billed, share_bills
 from cerna.ledger.replay.consents import on_behalf
 from cerna.ledger.replay.engine import apply_event, begin_act
+from cerna.ledger.replay.journal import file_step
 from cerna.ledger.replay.lookups import named_batch, named_project
 from cerna.ledger.replay.mending import MENDERS, Mendable, keep_mendable, mendable_at, mended
 from cerna.ledger.replay.projects import balance_of, require_installer
@@ -32,6 +35,7 @@ from cerna.ledger.replay.records import Batch, Project, Step, index_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.steps import may_write_for, require_unused_code
 from cerna.ledger.replay.stock import made
+from cerna.ledger.replay.volumes import note_measure
 from cerna.ledger.views.batches import batch_modules
 from cerna.ledger.views.figures import per_cubic_metre
 from cerna.ledger.views.projects import project_figures
@@ -80,17 +84,21 @@ class _Folding:
         if isinstance(event, TimberEvent):
             self._begin(act, event)
         elif isinstance(event, Correction) and (old := mendable_at(self.state, event.entry, act.basis.revision)):
-            self._mend(mended(act, event, old))
+            self._mend(act, mended(act, event, old))
         elif isinstance(event, Correction):
             self._amend(act, event)
         elif type(event) in FIGURE_EFFECTS:
             self.effects[act.index] = (act, event)
+        elif type(event) in STEP_EFFECTS:
+            STEP_EFFECTS[type(event)](act, event)
         if event.TYPE in MENDERS:
             keep_mendable(act, event)
         self.state.accept()
 
-    def _mend(self, new: Mendable) -> None:
-        if new.voided:
+    def _mend(self, act: Act, new: Mendable) -> None:
+        if isinstance(receipt := new.event, LoadReceipt):
+            note_measure(act.state, receipt.entry, new.author, new.entry, None if new.voided else receipt.volume_m3)
+        elif new.voided:
             self.effects.pop(new.entry, None)
         elif new.entry in self.effects:
             self.effects[new.entry] = (self.effects[new.entry][0], new.event)
@@ -123,6 +131,7 @@ class _Folding:
         if step.data.get("project") == self.subject != (old and old.data.get("project")):
             require_installer(act, named_project(self.state, self.subject))
         self.state.put(step)
+        file_step(self.state, step)
         self.stated_by[step.index] = act
 
     def needed_steps(self) -> list[Step]:
@@ -147,6 +156,10 @@ class _Folding:
         return holders
 
     def run_the_books(self) -> None:
+        for billed in self.state.scan(Billed):
+            with _blaming(billed.entry):
+                share_bills(self.state, billed.author, billed.bill.period_from, billed.bill.period_to)
+        self.state.accept()
         steps, state = self.needed_steps(), self.state
         naming: dict[str, list[int]] = defaultdict(list)
         for step in steps:

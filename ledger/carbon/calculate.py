@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.carbon.provisional import note_estimates, take_provisional_energy
 from cerna.ledger.carbon.timber import DELIVERED, MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, blend, modules_of
 from cerna.ledger.carbon.working import FORMULAS, Working
 from cerna.ledger.discovery import load_modules
@@ -17,6 +18,13 @@ load_modules("cerna.ledger.carbon.formulas")
 
 def calculate(working: Working, sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
     """The timber that comes out, given (timber, m³) pairs. Findings and installed figures are left in `working`."""
+    note_estimates(working)
+    is_provisional = take_provisional_energy(working)
+    timber = _apply_formula(working, sources)
+    return replace(timber, provisional=True) if is_provisional else timber
+
+
+def _apply_formula(working: Working, sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
     event = working.event
     apply = FORMULAS.get(type(event))
     if apply and not sources:

@@ -47,7 +47,7 @@ def missing_papers(timber: Timber) -> list[str]:
 
 def reasons_not_to_count(timber: Timber, event: Installation, methodology: Methodology) -> tuple[str, ...]:
     reasons = gaps(timber) + missing_papers(timber)
-    if not timber.products or not methodology.eligible_products.issuperset(timber.products):
+    if not timber.products or timber.byproduct or not methodology.eligible_products.issuperset(timber.products):
         reasons.append("ineligible_product")
     if event.element not in methodology.eligible_elements:
         reasons.append("ineligible_element")

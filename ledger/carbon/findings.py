@@ -33,6 +33,14 @@ MESSAGES = {
     "density_differs": "The unit's mass implies {value} kg/m³, and the EPD states {expected}.",
     "covered_by_bis": "The BIS's total covers A1–A5, so this event adds nothing to it.",
     "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
+    "pending_energy": "{field} waits for its bill; {value}, the top of the range, stands in provisionally.",
+    "billed_energy": "{field} is {value}, its share of the bill in entry {expected}.",
+    "bill_share_kept": "{value} of the {field} billed in entry {expected} was kept for work outside the ledger.",
+    "estimated_volume": "The volume is an estimate.",
+    "measured_volume": "The receiver measured {value} (entry {expected}), which replaces the estimate.",
+    "felling_closed": "The felling was closed at the {value} that its loads took (entry {expected}).",
+    "yard_order": "It was drawn from the yard {value}, so its origin is by order of arrival.",
+    "stock_gain": "A count found {value} more, over which the lot's totals are spread.",
     "now_refused": "The rules or factors that now apply would refuse {field} as it was logged.",
 }
 

@@ -60,6 +60,8 @@ class Timber(Struct, frozen=True, array_like=True, gc=False):
     electricity_kwh_m3: Decimal = ZERO
     products: tuple[str, ...] = ()  # none while it is roundwood
     declared: Declared | None = None  # the numbers above then hold only the legs logged since
+    provisional: bool = False  # some energy behind it waits for its bill
+    byproduct: bool = False  # it holds chips or sawdust that have not been made into a board
 
 
 class Modules(Struct, frozen=True, array_like=True, gc=False):
@@ -123,9 +125,8 @@ def modules_of(timber: Timber, methodology: Methodology) -> Modules:
     return Modules(timber.a1, a2, a3, timber.a4, ZERO, timber.a3_biogenic, ZERO, stored)
 
 
-_AVERAGED = tuple(
-    name for name in Timber.__struct_fields__ if name not in ("species", "traits", "products", "declared")
-)
+_NOT_NUMBERS = ("species", "traits", "products", "declared", "provisional", "byproduct")
+_AVERAGED = tuple(name for name in Timber.__struct_fields__ if name not in _NOT_NUMBERS)
 _averaged_of = attrgetter(*_AVERAGED)
 
 
@@ -150,5 +151,7 @@ def blend(sources: Sequence[tuple[Timber, Decimal]]) -> Timber:
         traits=frozenset.intersection(*[timber.traits for timber, _ in sources]),
         products=tuple(sorted({product for timber, _ in sources for product in timber.products})),
         declared=sources[0][0].declared,
+        provisional=any(timber.provisional for timber in timbers),
+        byproduct=any(timber.byproduct for timber in timbers),
         **numbers,  # type: ignore[arg-type]  # only the two dry wood fields can be None
     )

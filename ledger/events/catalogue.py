@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from cerna.ledger.discovery import load_modules
-from cerna.ledger.events.kinds import Digest, Kind, Many, shown
+from cerna.ledger.events.kinds import BadValueError, Digest, Kind, Many, shown
 from cerna.ledger.events.model import Event, Nested, fields_of, parse_struct
 from cerna.ledger.problems import RefusedError, refusal
 
@@ -32,7 +32,21 @@ def event_type(name: str) -> type[Event]:
     return found
 
 
+def _with_pending_as_zero(type_name: str, data: dict[str, Any]) -> dict[str, Any]:
+    """An amount that `pending` names is left out of a statement. The formulas put a provisional one in its place."""
+    field = fields_of(event_type(type_name)).get("pending")
+    try:
+        pending = field.kind.parse(data["pending"]) if field else ()
+    except BadValueError:
+        return data
+    for name in data.keys() & pending:
+        raise refusal("bad_value", "It is both stated and pending.", "Give the amount, or leave it pending.", name)
+    return data | dict.fromkeys(pending, "0")
+
+
 def parse_event(type_name: str, data: dict[str, Any]) -> Event:
+    if "pending" in data:
+        data = _with_pending_as_zero(type_name, data)
     event = parse_struct(event_type(type_name), data)
     if problems := list(event.problems()):
         raise RefusedError(problems)

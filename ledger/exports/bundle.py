@@ -27,6 +27,7 @@ from cerna.ledger.log.checkpoint import read_checkpoint
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import rule_changes
+from cerna.ledger.replay.bills import entries_behind_shares
 from cerna.ledger.replay.consents import Sanction
 from cerna.ledger.replay.handlers.parties import trail_of
 from cerna.ledger.replay.handlers.trust import retired_keys
@@ -54,6 +55,8 @@ def _leaves(scope: Scope) -> dict[int, bytes]:
     wanted, leaves = {0, *rule_changes(scope.state), *scope.entries()}, dict[int, bytes]()
     for step in scope.steps:
         wanted.update(step.order[1:], trail_of(scope.state, mandate_key(step.holder, step.author)))
+        wanted.update(each.entry for each in step.settled)
+    wanted |= entries_behind_shares(scope.state, scope.steps)
     while wanted:
         found = scope.snapshot.leaves_at(wanted)
         leaves |= found

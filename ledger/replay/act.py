@@ -44,6 +44,7 @@ HANDLERS: dict[type[Any], Callable[[Act, Any], None]] = {}
 # What the audit of an evidence bundle can replay, with only part of the log. See audit/bundle_replay.py.
 STANDING_ALONE: set[type[Any]] = set()
 FIGURE_EFFECTS: dict[type[Any], Callable[[Act, Any], None]] = {}
+STEP_EFFECTS: dict[type[Any], Callable[[Act, Any], None]] = {}
 
 
 def handles(event_type: type[Event], *, stands_alone: bool = False) -> Callable[[H], H]:
@@ -63,6 +64,16 @@ def shapes_figures(event_type: type[Event]) -> Callable[[H], H]:
 
     def register(effect: H) -> H:
         FIGURE_EFFECTS[event_type] = effect
+        return effect
+
+    return register
+
+
+def settles_steps(event_type: type[Event]) -> Callable[[H], H]:
+    """Registers the part of a handler that changes timber events before their books are run, and checks nothing."""
+
+    def register(effect: H) -> H:
+        STEP_EFFECTS[event_type] = effect
         return effect
 
     return register

@@ -16,6 +16,7 @@ from cerna.ledger.replay.issuance import uncertified_m3
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import counting_installations, installed_m3, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
+from cerna.ledger.replay.settled import pending_fields
 from cerna.ledger.replay.state import State
 
 _STATE_IT = "The promoter states it in a `project` event."
@@ -97,6 +98,12 @@ def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
             remedy = "The registry adds it to the party."
             yield Problem("no_custody_certificate", message, remedy, "custody_certificate", values={"party": mill.name})
     for step in steps:
+        if pending := pending_fields(step):
+            lot = state.need(Batch, step.batch).lot
+            message = f"Entry {step.index} ({step.type} of {lot}) still has its {' and '.join(pending)} pending."
+            remedy = f"{state.need(Party, step.author).name} logs the `energy_bill` that covers {step.date}."
+            values = {"entry": str(step.index), "type": step.type, "lot": lot}
+            yield Problem("pending_energy", message, remedy, pending[0], values=values)
         if twin := traced_twin(state, step):
             message = f"Entry {step.index} declares a lot that entry {twin.index} traces."
             remedy = "Void the declaration, and use the traced batch."

@@ -11,6 +11,7 @@ from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.records import Basis, Batch, Step
 from cerna.ledger.replay.rework import event_of, under
+from cerna.ledger.replay.settled import explain_settled
 from cerna.ledger.replay.state import State
 
 MAX_LINEAGE_STEPS = 200_000
@@ -61,6 +62,7 @@ def recalculate(
             working = Working(
                 methodology, event_of(step), step.date, steps[-1].basis.revision, accepted=True, explain=explain
             )
+            explain_settled(working, step)
             sources = [(results[take.parent][0], take.volume_m3) for take in step.takes]
             results[step.index] = (calculate(working, sources), working)
     return results

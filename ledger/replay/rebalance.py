@@ -15,10 +15,10 @@ from cerna.ledger.replay.lineage import MAX_LINEAGE_STEPS, too_long
 from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.names import drop_name
 from cerna.ledger.replay.records import Batch, Step
-from cerna.ledger.replay.rework import event_of, weighing_findings
+from cerna.ledger.replay.rework import event_of, later_findings
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.steps import worked_out
-from cerna.ledger.replay.stock import after_take, check_take, claim_lot_name, made
+from cerna.ledger.replay.stock import after_take, check_take, claim_lot_name, made, stretched
 
 
 @contextmanager
@@ -69,6 +69,7 @@ def run_books(act: Act, stored: Batch, corrected: int) -> tuple[Batch | None, li
             if batch is None:
                 raise refusal("date_order", f"Lot {stored.lot} would not exist by then.", "Use another lot.", "lot")
             take = next(take for take in step.takes if take.batch == stored.key)
+            batch = stretched(act.state, batch, take.volume_m3)
             check_take(act, batch, step.holder, step.date, take.volume_m3, "from" if step.creates else "volume_m3")
             if take.parent != batch.shaped_by:
                 takes = tuple(replace(take, parent=batch.shaped_by) if each is take else each for each in step.takes)
@@ -106,7 +107,7 @@ def recalculate_from(act: Act, indices: Iterable[int], corrected: int) -> list[S
         step = replace(
             old,
             timber=timber,
-            findings=(*working.findings, *weighing_findings(old)),
+            findings=(*working.findings, *later_findings(old)),
             installed=working.installed,
             calculated_at=act.index,
         )

@@ -127,6 +127,22 @@ class Arrival(Struct, frozen=True, array_like=True, gc=False):
     party: str
     date: str
     mass_t: Decimal | None
+    volume_m3: Decimal | None = None
+    yard: str | None = None
+
+
+class Settled(Struct, frozen=True, array_like=True, gc=False):
+    """An amount that a later entry gave a step: its share of a bill, or the volume that was only estimated."""
+
+    entry: int
+    field: str
+    amount: Decimal
+    # For a bill: amount = shared × own_m3 / pending_m3
+    shared: Decimal = ZERO
+    own_m3: Decimal = ZERO
+    pending_m3: Decimal = ZERO
+    outside_pct: Decimal = ZERO
+    evidence: tuple[str, ...] = ()
 
 
 class Step(Record, frozen=True):
@@ -156,6 +172,12 @@ class Step(Record, frozen=True):
     late_evidence: tuple[str, ...] = ()
     reversed_m3: Decimal = ZERO
     voided: bool = False
+    settled: tuple[Settled, ...] = ()
+
+    @property
+    def owner(self) -> str:
+        """So that a party's books can be read without reading everyone's."""
+        return self.holder
 
     @property
     def position(self) -> tuple[float, ...]:
@@ -177,6 +199,9 @@ class Step(Record, frozen=True):
         return (*self.data.get("evidence", ()), *self.late_evidence)
 
     def evidence_for(self, finding: Finding) -> tuple[str, ...]:
+        if finding.code == "bill_share_kept":
+            bills = [each for each in self.settled if each.field == finding.field]
+            return (*self.late_evidence, *(digest for each in bills for digest in each.evidence))
         return self.late_evidence if finding.code in AGAINST_OWN_PAPERS else self.evidence
 
 

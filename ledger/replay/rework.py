@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from cerna.ledger.carbon.calculate import calculate
 from cerna.ledger.carbon.findings import Finding
 from cerna.ledger.carbon.methodology import ARITHMETIC
+from cerna.ledger.carbon.provisional import with_provisional_energy
 from cerna.ledger.carbon.timber import Timber
 from cerna.ledger.carbon.working import Installed, Working
 from cerna.ledger.events.catalogue import parse_event
@@ -18,6 +19,7 @@ from cerna.ledger.events.types.timber import TimberEvent
 from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.records import Basis, Step
+from cerna.ledger.replay.settled import settled_data, settled_findings
 from cerna.ledger.replay.state import Record, State
 
 WEIGHBRIDGE_TOLERANCE = Decimal("0.02")
@@ -35,9 +37,16 @@ class Reworked(Record, frozen=True):
 
 
 def event_of(step: Step) -> TimberEvent:
-    event = parse_event(step.type, step.data)
+    """The step's event, with whatever a bill, a receipt or the end of a felling has settled since."""
+    event = parse_event(step.type, settled_data(step.data, step.settled))
     assert isinstance(event, TimberEvent)
     return event
+
+
+def figured_event(state: State, step: Step) -> TimberEvent:
+    """The event with the numbers that its figures use, provisional ones included."""
+    with localcontext(ARITHMETIC):
+        return with_provisional_energy(event_of(step), methodology_named(state, step.basis.methodology))
 
 
 def weighing_findings(step: Step) -> tuple[Finding, ...]:
@@ -47,6 +56,11 @@ def weighing_findings(step: Step) -> tuple[Finding, ...]:
         return ()
     serious = weighed_t > stated_t * (1 + WEIGHBRIDGE_TOLERANCE)
     return (Finding("weight_differs", "mass_t", serious, str(weighed_t), f"{stated_t} t", "t"),)
+
+
+def later_findings(step: Step) -> tuple[Finding, ...]:
+    """The findings that come from entries after the step's own."""
+    return (*weighing_findings(step), *settled_findings(step))
 
 
 def _key(step: Step, basis: Basis) -> str:
@@ -64,7 +78,7 @@ def _swapped(state: State, step: Step, basis: Basis) -> Step:
     if step.basis == basis or step.voided:
         return step
     reworked = state.need(Reworked, _key(step, basis))
-    findings = (*reworked.findings, *weighing_findings(step))
+    findings = (*reworked.findings, *later_findings(step))
     return replace(step, basis=basis, timber=reworked.timber, findings=findings, installed=reworked.installed)
 
 

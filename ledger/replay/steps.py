@@ -14,6 +14,7 @@ from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import has_mandate, named_party, step_at
+from cerna.ledger.replay.mill_checks import check_parents
 from cerna.ledger.replay.records import Basis, Batch, Project, Step, Take, index_key
 from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.stock import output_of
@@ -46,6 +47,7 @@ def require_unused_code(act: Act, code: str, field: str) -> None:
 def worked_out(act: Act, event: TimberEvent, date: str, takes: Sequence[Take], basis: Basis) -> tuple[Timber, Working]:
     working = Working(methodology_named(act.state, basis.methodology), event, date, basis.revision)
     parents = under(act.state, [step_at(act.state, take.parent) for take in takes], basis)
+    check_parents(act.state, event, parents)
     sources = [(parent.timber, take.volume_m3) for parent, take in zip(parents, takes, strict=True)]
     try:
         timber = calculate(working, sources)

@@ -6,14 +6,20 @@ from msgspec.structs import astuple, replace
 
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.types.mill import Gain
 from cerna.ledger.events.types.timber import Conversion, Handling, Origin, TimberEvent, WholeBatch
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.declared_lots import claim_supplier_lot
+from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Name, Party, Step
+from cerna.ledger.replay.settled import is_estimate
+from cerna.ledger.replay.state import State
+from cerna.ledger.revisions import Rule
 
 MAX_STEPS_PER_BATCH = 20_000
+MOST_ESTIMATE_ERROR = Decimal("0.5")  # as a share of the estimate
 
 
 def draws_of(event: TimberEvent) -> list[tuple[str, Decimal]]:
@@ -27,8 +33,12 @@ def draws_of(event: TimberEvent) -> list[tuple[str, Decimal]]:
 
 def output_of(event: TimberEvent, input_m3: Decimal) -> Decimal | None:
     """The batch's volume after an event that makes it or changes all of it."""
-    if isinstance(event, (Origin, Conversion)):
+    if isinstance(event, Origin):
         return event.volume_m3
+    if isinstance(event, Conversion):
+        return event.all_outputs_m3
+    if isinstance(event, Gain):
+        return input_m3 + event.volume_m3
     assert isinstance(event, Handling)
     consumed_m3 = event.consumed_m3()
     if consumed_m3 is None:
@@ -48,11 +58,22 @@ def made(step: Step, head: int) -> Batch:
     return Batch(step.batch, step.data["lot"], step.author, holder, left_m3, step.index, step.date, (step.index,), head)
 
 
+def _frees_its_name(act: Act, namesake: Batch, made_by: Step) -> bool:
+    """The name of an emptied lot can be used again in a later year. Both keep it through corrections."""
+    if not act.follows(Rule.MILL_WORK):
+        return False
+    year_then = step_at(act.state, namesake.steps[0]).date[:4]
+    if made_by.index != act.index:
+        return year_then != made_by.date[:4]
+    return year_then < made_by.date[:4] and not namesake.left_m3
+
+
 def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
     state, key = act.state, name_key("lot", batch.lot)
     namesakes = name.codes if (name := state.get(Name, key)) else ()
     for code in namesakes:
-        if state.need(Batch, code).author == batch.author:
+        namesake = state.need(Batch, code)
+        if namesake.author == batch.author and not _frees_its_name(act, namesake, made_by):
             message = f"There is already a lot {batch.lot} by {state.need(Party, batch.author).name}."
             raise refusal("lot_exists", message, "Give the new lot another name.", "lot", values={"lot": batch.lot})
     claim_supplier_lot(state, made_by, batch.lot)  # first, as it loads the batches of a name and this one is not saved
@@ -64,6 +85,20 @@ def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:
     message = f"Lot {batch.lot} is held by {holder}."
     remedy = "It must first be passed `to` you; a haulier needs the holder's mandate."
     return refusal("not_holder", message, remedy, field, retry=True, values={"lot": batch.lot, "party": holder})
+
+
+def stretched(state: State, batch: Batch, wanted_m3: Decimal) -> Batch:
+    """The loads of a felling may overrun its estimate. Its figures stay on the estimate until it is closed."""
+    if wanted_m3 <= batch.left_m3:
+        return batch
+    step = step_at(state, batch.shaped_by)
+    if step.takes or not is_estimate(step):
+        return batch
+    felled_m3 = (step.output_m3 or ZERO) + wanted_m3 - batch.left_m3
+    if felled_m3 > Decimal(step.data["volume_m3"]) * (1 + MOST_ESTIMATE_ERROR):
+        return batch
+    state.put(replace(step, output_m3=felled_m3))
+    return replace(batch, left_m3=wanted_m3)
 
 
 def check_take(act: Act, batch: Batch, holder: str, date: str, volume_m3: Decimal, field: str) -> None:

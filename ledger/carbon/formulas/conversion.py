@@ -1,20 +1,22 @@
 """A3 (III.3): processing and drying, with allocation, yield and dry wood."""
 
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 
 from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding, brief
-from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
+from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO, Methodology
 from cerna.ledger.carbon.timber import DRIED, MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber
 from cerna.ledger.carbon.working import Working, formula
+from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.model import missing
-from cerna.ledger.events.types.timber import Conversion, Drying, Processing
+from cerna.ledger.events.types.timber import BYPRODUCTS, Conversion, Drying, Processing
 from cerna.ledger.problems import Problem, RefusedError, refusal
 
 MJ_PER_KWH = Decimal("3.6")
 # Trees vary around their species' density; beyond this, wood has come from outside the record.
 MOST_DRY_WOOD_PER_FELLED = Decimal("1.25")
+ALLOCATION_PRECISION = Decimal("0.000001")
 
 
 @formula(Processing, Drying)
@@ -49,10 +51,13 @@ def convert(working: Working, event: Conversion, timber: Timber, input_m3: Decim
         felled_dry_wood_kg_m3=felled and felled * scale,
         products=(event.product,) if event.product else timber.products,
         traits=timber.traits | {DRIED} if isinstance(event, Drying) else timber.traits,
+        byproduct=event.product in BYPRODUCTS
+        or (timber.byproduct and event.product not in working.methodology.board_products),
     )
     # The range is for a mill's whole process, so a total is too low only once the timber is dry.
     so_far = timber.electricity_kwh_m3
-    working.check_range("mill_electricity", "electricity_kwh", so_far, above_only=DRIED not in timber.traits)
+    if not (timber.provisional or "electricity_kwh" in event.pending):
+        working.check_range("mill_electricity", "electricity_kwh", so_far, above_only=DRIED not in timber.traits)
     return _weigh(working, event, timber)
 
 
@@ -62,8 +67,8 @@ def _refuse_impossible(working: Working, event: Conversion, timber: Timber, inpu
         remedy = "Log a disposal of what went in, and declare what came out with its own BIS or EPD."
         raise refusal("declared_rework", message, remedy, "type")
     problems = []
-    if event.volume_m3 > input_m3:
-        message = f"{event.volume_m3} m³ cannot come out of {input_m3} m³."
+    if event.all_outputs_m3 > input_m3:
+        message = f"{event.all_outputs_m3} m³ cannot come out of {input_m3} m³."
         problems.append(Problem("overdraw", message, "State the volume that came out.", "volume_m3"))
     if not timber.products and event.product is None:
         problems.append(Problem("missing", "This step converts roundwood.", "Say what it makes.", "product"))
@@ -79,12 +84,25 @@ def _refuse_impossible(working: Working, event: Conversion, timber: Timber, inpu
         working.check_range("adhesive", "adhesive_kg", (event.adhesive_kg or ZERO) / event.volume_m3)
 
 
+def unstated_allocation(event: Conversion, input_m3: Decimal, methodology: Methodology) -> Decimal:
+    """The products' share of all outputs, but no less than III.3.3's range allows."""
+    if not event.byproduct_m3:
+        return ONE
+    share = (event.volume_m3 / event.all_outputs_m3).quantize(ALLOCATION_PRECISION)
+    own_yield = (event.volume_m3 / input_m3).quantize(ALLOCATION_PRECISION, ROUND_CEILING)
+    return max(share, own_yield, methodology.ranges["allocation"].low)
+
+
 def _allocate(working: Working, event: Conversion, timber: Timber, input_m3: Decimal) -> Timber:
-    own_yield, allocation = event.volume_m3 / input_m3, event.allocation or ONE
+    own_yield = event.volume_m3 / input_m3
+    allocation = event.allocation or unstated_allocation(event, input_m3, working.methodology)
     working.note_reading("per_m3_felled")
     working.check_range("first_yield", "volume_m3", own_yield * 100)
     if event.allocation is None:
-        working.note_default("allocation", "1")
+        working.note_default("allocation", plain(allocation))
+        if event.byproduct_m3:
+            numbers = (event.volume_m3, event.all_outputs_m3, working.methodology.ranges["allocation"].low)
+            working.show("FA", allocation, "III.3.3", "{} m³ of products / {} m³ of all outputs, at least {}", *numbers)
     else:
         working.check_range("allocation", "allocation", allocation)
     if allocation < own_yield:

@@ -6,7 +6,8 @@ from typing import Annotated
 from cerna.ledger.events.kinds import Quantity
 from cerna.ledger.events.look import Look
 from cerna.ledger.events.types.corrections import AboutEntry
-from cerna.ledger.events.types.timber import HOLDER_ROLES
+from cerna.ledger.events.types.timber import HOLDER_ROLES, YARD, volume
+from cerna.ledger.revisions import Rule
 
 
 class LoadReceipt(AboutEntry, frozen=True, kw_only=True):
@@ -21,3 +22,7 @@ class LoadReceipt(AboutEntry, frozen=True, kw_only=True):
     )
 
     mass_t: Annotated[Decimal | None, Quantity("Net weight on your own weighbridge", "t", positive=True)] = None
+    volume_m3: Annotated[
+        Decimal | None, volume("The volume as you measured it; it replaces an estimate"), Rule.MILL_WORK
+    ] = None
+    yard: Annotated[str | None, YARD, Rule.MILL_WORK] = None

@@ -13,6 +13,7 @@ from cerna.ledger.events.kinds import (
     BadValueError,
     BatchCode,
     Choice,
+    Code,
     Digest,
     Flag,
     Many,
@@ -27,17 +28,38 @@ from cerna.ledger.events.kinds import (
 from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import Event, Nested, missing
 from cerna.ledger.problems import Problem
+from cerna.ledger.revisions import Rule
 
 MAX_SOURCES = 1_000
 MAX_VOLUME_M3 = 1_000_000
 
 HOLDER_ROLES: tuple[str, ...] = ("forester", "haulier", "mill", "installer", "promoter", "buyer")
 PRODUCTS = ("sawn", "glulam", "clt", "lvl", "lsl", "osb", "mdf", "plywood", "particleboard", "packaging", "other")
+BYPRODUCTS = ("chips", "sawdust")
+MILL_PRODUCTS = (*PRODUCTS, *BYPRODUCTS)
 ELEMENTS = (
     *("structure", "partition", "envelope"),
     *("joinery", "flooring", "decoration", "furniture", "temporary", "walkway"),
 )
 LOADINGS = ("full", "medium", "medium_empty_return", "low_empty_return")
+HEAT_SOURCES = ("natural_gas", "propane", "diesel", "biomass")
+
+# The amounts that can wait for a bill, and what each one measures.
+RESOURCE_OF = {
+    "electricity_kwh": "electricity",
+    "heat_kwh": "heat",
+    "heat_mj": "heat",
+    "fuel_l": "fuel",
+    "lubricant_kg": "lubricant",
+}
+# Any of these marks a volume as an estimate.
+ESTIMATE_FIELDS = ("t_per_m3", "m3_per_st", "bark_factor", "estimated")
+
+TONNES_PER_M3 = Quantity("Tonnes per m³, for a volume given in tonnes", "t/m³", positive=True, most=2)
+SOLID_PER_STERE = Quantity("Solid m³ per stere, for a volume given in steres", "m³/st", positive=True, most=1)
+BARK_FACTOR = Quantity("m³ under bark per m³ over bark, for a volume over bark", "0 to 1", positive=True, most=1)
+METER = Text("The meter, if you have several", longest=40)
+YARD = Text("The yard that it is tipped into", longest=64)
 
 
 class LotName(Text):
@@ -73,6 +95,10 @@ def stated_factor(what: str) -> Quantity:
     return Quantity(f"Your own factor for {what}, inside the methodology's range; needs evidence", "factor", most=10)
 
 
+def pending_among(*fields: str) -> Many:
+    return Many("The amounts that are left out until their bill comes", Choice("Field", fields))
+
+
 class Draw(Struct, frozen=True, gc=False):
     batch: Annotated[str, BatchCode("The batch drawn from")]
     volume_m3: Annotated[Decimal, volume("Volume drawn")]
@@ -87,6 +113,7 @@ class TimberEvent(Event, frozen=True, kw_only=True):
     AUTHORS = HOLDER_ROLES
 
     batch: Annotated[str, BatchCode("The batch that the event makes or acts on")]
+    group: Annotated[str | None, Code("The same on the statements that one row or form made"), Rule.MILL_WORK] = None
 
 
 class Origin(TimberEvent, frozen=True, kw_only=True):
@@ -104,6 +131,9 @@ class Handling(TimberEvent, frozen=True, kw_only=True):
         tuple[Draw, ...],
         Many("Lots drawn on: A:20 + B is 20 m³ of A and all of B", Nested("Draw", Draw), most=MAX_SOURCES),
     ] = field(default=(), name="from")
+    from_yard: Annotated[
+        str | None, Text("The yard whose oldest lots are drawn, with input_m3", longest=64), Rule.MILL_WORK
+    ] = None
 
     def problems(self) -> Iterator[Problem]:
         if bool(self.sources) != (self.lot is not None):
@@ -169,6 +199,18 @@ class Harvest(Origin, frozen=True, kw_only=True):
     felling_licence: Annotated[str | None, Text("Felling licence or notice number", longest=80)] = None
     other_scheme: Annotated[bool, Flag("The wood is registered in another carbon scheme")] = False
     residues_burnt: Annotated[bool, Flag("Residues were burnt on site, which the methodology forbids")] = False
+    estimated: Annotated[
+        bool | None, Flag("The volume is an estimate, which a felling_end will close"), Rule.MILL_WORK
+    ] = None
+    t_per_m3: Annotated[Decimal | None, TONNES_PER_M3, Rule.MILL_WORK] = None
+    m3_per_st: Annotated[Decimal | None, SOLID_PER_STERE, Rule.MILL_WORK] = None
+    bark_factor: Annotated[Decimal | None, BARK_FACTOR, Rule.MILL_WORK] = None
+    pending: Annotated[tuple[str, ...], pending_among("fuel_l", "lubricant_kg"), Rule.MILL_WORK] = ()
+    meter: Annotated[str | None, METER, Rule.MILL_WORK] = None
+
+    @property
+    def is_estimate(self) -> bool:
+        return bool(self.estimated or self.t_per_m3 or self.m3_per_st or self.bark_factor)
 
 
 class Regroup(Handling, frozen=True, kw_only=True):
@@ -202,6 +244,14 @@ class Leg(WholeBatch, frozen=True, kw_only=True):
     loading: Annotated[str | None, Choice("How full the lorry ran, for converted wood by road", LOADINGS)] = None
     loading_factor: Annotated[Decimal | None, stated_factor("the loading")] = None
     to: Annotated[str | None, PartyCode("The party that holds the batch afterwards")] = None
+    yard: Annotated[str | None, YARD, Rule.MILL_WORK] = None
+    t_per_m3: Annotated[Decimal | None, TONNES_PER_M3, Rule.MILL_WORK] = None
+    m3_per_st: Annotated[Decimal | None, SOLID_PER_STERE, Rule.MILL_WORK] = None
+    bark_factor: Annotated[Decimal | None, BARK_FACTOR, Rule.MILL_WORK] = None
+
+    @property
+    def is_estimate(self) -> bool:
+        return bool(self.t_per_m3 or self.m3_per_st or self.bark_factor)
 
 
 class Transport(Leg, frozen=True, kw_only=True):
@@ -238,10 +288,10 @@ class Conversion(WholeBatch, frozen=True, kw_only=True):
 
     volume_m3: Annotated[Decimal, volume("Volume that came out")]
     electricity_kwh: Annotated[Decimal, Quantity("Electricity used", "kWh")]
-    product: Annotated[str | None, Choice("What came out; required when roundwood is converted", PRODUCTS)] = None
+    product: Annotated[str | None, Choice("What came out; required when roundwood is converted", MILL_PRODUCTS)] = None
     heat_kwh: Annotated[Decimal | None, Quantity("Heat used; 0 for air drying", "kWh")] = None
     heat_mj: Annotated[Decimal | None, Quantity("Heat used, instead of heat_kwh", "MJ")] = None
-    heat_source: Annotated[str | None, Choice("Fuel burnt", ("natural_gas", "propane", "diesel", "biomass"))] = None
+    heat_source: Annotated[str | None, Choice("Fuel burnt", HEAT_SOURCES)] = None
     adhesive_kg: Annotated[Decimal | None, Quantity("Adhesive used; required for glued products", "kg")] = None
     adhesive: Annotated[str | None, Choice("Kind of adhesive", ("mdi", "muf", "pur", "pvac"))] = None
     adhesive_factor: Annotated[Decimal | None, stated_factor("the adhesive")] = None
@@ -254,9 +304,25 @@ class Conversion(WholeBatch, frozen=True, kw_only=True):
     density_kg_m3: Annotated[Decimal | None, Quantity("Measured density", "kg/m³", positive=True, most=1_500)] = None
     moisture_pct: Annotated[Decimal | None, Quantity("Moisture at that density, dry basis", "%", most=250)] = None
     gtin: Annotated[str | None, Gtin("The product's GTIN; anyone who has it and the lot can open the page")] = None
+    byproduct_m3: Annotated[
+        Decimal | None, volume("Chips and sawdust that came out besides; `outputs` fills it in"), Rule.MILL_WORK
+    ] = None
+    pending: Annotated[tuple[str, ...], pending_among("electricity_kwh", "heat_kwh", "heat_mj"), Rule.MILL_WORK] = ()
+    meter: Annotated[str | None, METER, Rule.MILL_WORK] = None
+
+    @property
+    def all_outputs_m3(self) -> Decimal:
+        return self.volume_m3 + self.byproduct_m3 if self.byproduct_m3 else self.volume_m3
+
+    def rules_needed(self) -> Iterator[tuple[Rule, str]]:
+        yield from super().rules_needed()
+        if self.product in BYPRODUCTS:
+            yield Rule.MILL_WORK, "product"
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
+        if self.heat_source is None and ("heat_kwh" in self.pending or "heat_mj" in self.pending):
+            yield Problem("missing", "Pending heat needs its fuel.", "Say which was burnt.", "heat_source")
         if self.heat_kwh is not None and self.heat_mj is not None:
             yield Problem("bad_value", "Heat is given in both kWh and MJ.", "Give it once.", "heat_mj")
         if self.heat_kwh is None and self.heat_mj is None and (self.NEEDS_HEAT or self.heat_source):

@@ -10,9 +10,11 @@ from cerna.ledger.events.types.timber import Installation
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.amendments import amended, require_author, require_room, target_of
+from cerna.ledger.replay.downstream import shared_again
 from cerna.ledger.replay.freed import hold_freed_volume
 from cerna.ledger.replay.handlers.gtins import claim_gtin
 from cerna.ledger.replay.issuance import figures_changed
+from cerna.ledger.replay.journal import file_step
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import named_batch, named_project, step_at
 from cerna.ledger.replay.projects import add_installation, linked_project
@@ -33,12 +35,14 @@ def correction(act: Act, event: Correction) -> None:
     if event.event:
         _require_fits_the_books(act, step, old)
     act.state.put(step)
+    file_step(act.state, step)
 
     batches = {code: _batch_naming(act, code, step) for code in [*(old.batches if old else ()), *step.batches]}
     for batch in batches.values():
         act.state.put(batch)
     rewired = [index for batch in batches.values() for index in rebalance(act, batch, step.index)]
-    disturbed = recalculate_from(act, [step.index, *rewired], step.index)
+    reshared = shared_again(act, step, old or step)
+    disturbed = recalculate_from(act, [step.index, *rewired, *reshared], step.index)
     projects = _refile_installation(act, old, step_at(act.state, step.index))
     for each in disturbed:
         if each.installed and each.installed.project not in projects:

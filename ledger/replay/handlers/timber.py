@@ -4,12 +4,23 @@ from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.timber import TimberEvent, WholeBatch
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles
+from cerna.ledger.replay.downstream import carry_downstream, shared_again
 from cerna.ledger.replay.issuance import figures_changed
+from cerna.ledger.replay.journal import file_step
 from cerna.ledger.replay.lookups import named_batch
 from cerna.ledger.replay.projects import add_installation
 from cerna.ledger.replay.records import Take
 from cerna.ledger.replay.steps import check_receiver, may_write_for, new_step, require_unused_code
-from cerna.ledger.replay.stock import after_take, check_take, claim_lot_name, draws_of, linked, made, not_holder
+from cerna.ledger.replay.stock import (
+    after_take,
+    check_take,
+    claim_lot_name,
+    draws_of,
+    linked,
+    made,
+    not_holder,
+    stretched,
+)
 
 
 @handles(TimberEvent)
@@ -18,7 +29,7 @@ def timber_event(act: Act, event: TimberEvent) -> None:
     if creates:
         require_unused_code(act, event.batch, "batch")
     field = "from" if creates else "lot"
-    draws = [(named_batch(state, code, field), volume_m3) for code, volume_m3 in draws_of(event)]
+    draws = [(stretched(state, named_batch(state, code, field), m3), m3) for code, m3 in draws_of(event)]
     holder = draws[0][0].holder if draws else act.author.key
     if not may_write_for(act, holder, event):
         raise not_holder(act, draws[0][0], field)
@@ -44,3 +55,7 @@ def timber_event(act: Act, event: TimberEvent) -> None:
         act.chains[batch.key] = None
     if step.installed:
         figures_changed(act, add_installation(act, step.installed.project, step.index))
+    if file_step(state, step).bills and (changed := shared_again(act, step)):
+        if step.index in changed:
+            act.findings.clear()  # they are found again, with its share of the bill
+        carry_downstream(act, changed)
