@@ -16,7 +16,7 @@ from cerna.ledger.problems import RefusedError
 
 class Failure(Struct, frozen=True):
     kind: str
-    entry: int | None  # the first bad one; its line in entries.jsonl is one more
+    entry: int | None  # the first bad one; in a whole export, its line in entries.jsonl is one more
     message: str
 
 
@@ -35,10 +35,17 @@ def _edited(index: int, how: str) -> Failure:
     return Failure("edited", index, f"Entry {index} was edited: {how}")
 
 
+def matches_checkpoint(export: Export, checkpoint: Checkpoint) -> bool:
+    tree = export.after()
+    for leaf in export.leaves():
+        tree.add(leaf_hash(leaf))
+    return (tree.size, tree.root()) == (checkpoint.size, checkpoint.root)
+
+
 def diagnose(export: Export, checkpoint: Checkpoint) -> Failure:
-    lines, tree, previous = export.lines(), Frontier(), ""
-    before_last = Frontier()
-    for index, line in enumerate(lines):
+    lines, tree, previous = export.lines(), export.after(), ""
+    before_last, first = export.after(), tree.size
+    for index, line in enumerate(lines, first):
         if index == checkpoint.size:
             if tree.root() != checkpoint.root:
                 break
@@ -58,13 +65,15 @@ def diagnose(export: Export, checkpoint: Checkpoint) -> Failure:
             if problem.code == "unknown_version":
                 return Failure("unknown_version", index, f"Entry {index}: {problem.message} {problem.remedy}")
             return _edited(index, problem.message)
-        if entry.previous != previous:
+        if entry.previous != previous and not 0 < index == first:  # a part lacks the entry before its first
             if not index or _is_vouched_for(structs.replace(entry, previous=previous), lines, tree, checkpoint):
                 return _edited(index, "its link to the entry before was changed.")
             return _edited(index - 1, "it no longer has the hash that the next entry recorded.")
         before_last = Frontier(tree.size, tree.hashes)
         tree.add(leaf_hash(leaf))
         previous = _link(leaf)
+    if tree.size == first >= checkpoint.size > 0:
+        return Failure("edited", None, "The file `after` does not agree with the checkpoint. Export it again.")
     if tree.size < checkpoint.size:
         message = f"The checkpoint covers {checkpoint.size} entries, and the file ends after {tree.size}."
         return Failure("truncated", tree.size, message)

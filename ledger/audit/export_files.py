@@ -1,36 +1,78 @@
-"""An export on disk: `checkpoint` and `entries.jsonl`, in a folder or a zip."""
+"""An export on disk: `checkpoint` and `entries.jsonl`, in a folder or a zip. A part also has `after`."""
 
 import io
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from cerna.ledger.files import replacing
+from cerna.ledger.log.canonical import MAX_INTEGER, from_base64, to_base64
 from cerna.ledger.log.checkpoint import MAX_NOTE_BYTES, CheckpointError, VerifierKey, read_checkpoint
 from cerna.ledger.log.entry import MAX_ENTRY_BYTES
+from cerna.ledger.log.merkle import HASH_BYTES, Frontier
 from cerna.ledger.problems import RefusedError, refusal
 
 CHECKPOINT_FILE = "checkpoint"
 ENTRIES_FILE = "entries.jsonl"
+AFTER_FILE = "after"
+LEAVES_PER_PIECE = 200
 READ_BUFFER_BYTES = 256 * 1024
 MAX_ZIP_EXPANSION = 100  # signatures and hashes keep a real log under 10
 
 
-def write_export(target: Path, checkpoint: str, leaves: Iterable[bytes]) -> None:
-    lines = (leaf + b"\n" for leaf in leaves)
+class _Spool(io.RawIOBase):
+    """Collects what a zip writes, for it to be passed on."""
+
+    def __init__(self) -> None:
+        self.pieces: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self.pieces.append(bytes(data))
+        return len(data)
+
+    def take(self) -> bytes:
+        pieces, self.pieces = self.pieces, []
+        return b"".join(pieces)
+
+
+def _after_text(after: Frontier) -> str:
+    return "".join(f"{line}\n" for line in (after.size, *map(to_base64, after.hashes)))
+
+
+def zipped_export(checkpoint: str, leaves: Iterable[bytes], after: Frontier | None = None) -> Iterator[bytes]:
+    """The zip's bytes as they are made, so that a download of any length begins at once."""
+    spool = _Spool()
+    with zipfile.ZipFile(spool, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(CHECKPOINT_FILE, checkpoint)
+        if after and after.size:
+            archive.writestr(AFTER_FILE, _after_text(after))
+        with archive.open(ENTRIES_FILE, "w", force_zip64=True) as member:
+            remaining = iter(leaves)
+            while some := list(islice(remaining, LEAVES_PER_PIECE)):
+                member.write(b"\n".join([*some, b""]))
+                yield spool.take()
+    yield spool.take()
+
+
+def write_export(target: Path, checkpoint: str, leaves: Iterable[bytes], after: Frontier | None = None) -> None:
+    """`after` is the tree of the entries that a part leaves out."""
     if target.suffix.lower() == ".zip":
-        with replacing(target) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr(CHECKPOINT_FILE, checkpoint)
-            with archive.open(ENTRIES_FILE, "w", force_zip64=True) as member:
-                member.writelines(lines)
+        with replacing(target) as file:
+            file.writelines(zipped_export(checkpoint, leaves, after))
         return
     with replacing(target / CHECKPOINT_FILE) as note, replacing(target / ENTRIES_FILE) as entries:
         note.write(checkpoint.encode())
-        entries.writelines(lines)
+        entries.writelines(leaf + b"\n" for leaf in leaves)
+    if after and after.size:
+        with replacing(target / AFTER_FILE) as file:
+            file.write(_after_text(after).encode())
+    else:
+        (target / AFTER_FILE).unlink(missing_ok=True)
 
 
 def read_note(file: IO[bytes]) -> str:
@@ -81,6 +123,24 @@ class Export:
         with self._open(CHECKPOINT_FILE) as file:
             return read_note(file)
 
+    def _is_part(self) -> bool:
+        if not self.path.is_file():
+            return (self.path / AFTER_FILE).exists()
+        with suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(self.path) as archive:
+            return any(PurePosixPath(name).name == AFTER_FILE and name[-1] != "/" for name in archive.namelist())
+        return False
+
+    def after(self) -> Frontier:
+        """The tree of the entries that it claims to follow: empty, unless it is a part."""
+        if not self._is_part():
+            return Frontier()
+        with self._open(AFTER_FILE) as file, suppress(ValueError):
+            size, *hashes = read_note(file).removeprefix("\ufeff").split()
+            if 0 <= int(size) <= MAX_INTEGER and int(size).bit_count() == len(hashes):
+                return Frontier(int(size), [from_base64(each, HASH_BYTES) for each in hashes])
+        message = f"The file `{AFTER_FILE}` in {self.path} is not a size and its tree's hashes."
+        raise refusal("unreadable", message, "Export it again.")
+
     def claimed_size(self) -> int | None:
         """Unchecked: only good for sizing a progress bar."""
         try:
@@ -92,3 +152,7 @@ class Export:
         """Each line with its newline, if it has one. An overlong line comes in pieces, and so fails."""
         with self._open(ENTRIES_FILE) as file:
             yield from iter(partial(file.readline, MAX_ENTRY_BYTES), b"")
+
+    def leaves(self) -> Iterator[bytes]:
+        """A line without its newline becomes an empty leaf, which no valid log has."""
+        return (line[:-1] if line.endswith(b"\n") else b"" for line in self.lines())

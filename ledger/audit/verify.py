@@ -7,22 +7,23 @@
 5. the rules allowed it: key, role, custody, mass balance, and the figures behind every credit;
 6. it extends the hash chain of each batch and project that it touches;
 7. this key is one of the log's own, and the checkpoint is signed by the one that they handed over to;
-8. an earlier checkpoint, if one is given, is a prefix of this log;
+8. an earlier checkpoint, given or kept from the last audit, is a prefix of this log;
 9. each witness, if any is given, cosigned the checkpoint.
 
 Steps 3 to 6 are in `replayer.py`. They are what catches an operator, who can always make steps 1 and 2 pass.
 """
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from msgspec import Struct, field
 
-from cerna.ledger.audit.diagnosis import Failure, diagnose
+from cerna.ledger.audit.diagnosis import Failure, diagnose, matches_checkpoint
 from cerna.ledger.audit.export_files import Export
-from cerna.ledger.audit.replayer import Replayer
-from cerna.ledger.audit.scratch import ScratchRecords
+from cerna.ledger.audit.history import History
+from cerna.ledger.audit.workspace import Workspace, workspace
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.checkpoint import (
     Checkpoint,
@@ -33,21 +34,21 @@ from cerna.ledger.log.checkpoint import (
     verify_checkpoint,
 )
 from cerna.ledger.log.cosignature import WitnessKey, cosigned_at
-from cerna.ledger.log.merkle import EMPTY_ROOT
+from cerna.ledger.log.merkle import Frontier
 from cerna.ledger.log.screening import screened
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.basis import adoptions, settings_of
 from cerna.ledger.replay.handlers.trust import retired_keys
-from cerna.ledger.replay.projects import balance_of
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Project, Settings
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.methodologies import MethodologySummary, is_shipped, methodology_summaries
-from cerna.ledger.views.projects import Issuance, ProjectFigures, issuance, project_figures
+from cerna.ledger.views.projects import Issuance, ProjectFigures, issuance
 from cerna.ledger.views.registry import RegistryView, registry_view
 
 ENTRIES_IN_MEMORY = 10_000
 
 _FORGERY_CODES = ("bad_signature", "unknown_key", "revoked_key", "wrong_ledger", "id_reused")
+_HOW_TO_GET_COSIGNED = "Export with the same --witness, or have a verifier run `cerna witness --cosign DIR`."
 
 Progress = Callable[[int], None]
 
@@ -77,51 +78,57 @@ def audit(
     since: str | None = None,
     progress: Progress | None = None,
     witnesses: Sequence[WitnessKey] = (),
+    state_folder: Path | None = None,
 ) -> AuditReport:
-    """Audits an export, folder or zip. `since` is the text of a checkpoint that the caller kept earlier."""
+    """Audits an export, folder or zip. `since` is the text of a checkpoint that the caller kept earlier.
+
+    With `state_folder`, it resumes from the last audit that passed there, and keeps its own state if it passes.
+    """
     export = Export(export_path)
     try:
         note = export.checkpoint()
         # 1.
         checkpoint = _claimed(note, key, "The checkpoint")
-        earlier = None if since is None else _claimed(since, key, "The earlier checkpoint")
-        with closing(ScratchRecords(checkpoint.size)) as scratch:
-            replayer, earlier_root = _replay(export, checkpoint, earlier.size if earlier else 0, scratch, progress)
-            state = replayer.state
+        earlier = [] if since is None else [since]
+        for each in earlier:
+            _claimed(each, key, "The earlier checkpoint")
+        with workspace(state_folder, export_path, checkpoint) as work:
+            state = work.state
+            _replay(export, note, key, work, progress)
             # 7.
             _require_signed(note, _key_at(state, checkpoint.size, key), "The checkpoint")
             # 8.
-            if since and earlier:
-                _require_signed(since, _key_at(state, earlier.size, key), "The earlier checkpoint")
-                _require_prefix(earlier, earlier_root, checkpoint)
+            for each in earlier:
+                _require_signed(each, _key_at(state, read_checkpoint(each).size, key), "The earlier checkpoint")
+            for each in (*earlier, *work.other_releases_checkpoint):
+                _require_prefix(read_checkpoint(each), work.history, checkpoint)
             # 9.
             for witness in witnesses:
                 if cosigned_at(note, witness) is None:
-                    message = f"{witness.name} has not cosigned this checkpoint. It can: `cerna witness --cosign DIR`."
+                    message = f"{witness.name} has not cosigned this checkpoint. {_HOW_TO_GET_COSIGNED}"
                     raise FailedError(Failure("unwitnessed", None, message))
-            return _report(state, checkpoint, replayer.recorded[:10])
+            report = _report(work, checkpoint)
+            work.commit(note)
+            return report
     except FailedError as error:
         return AuditReport(False, error.failure)
     except RefusedError as error:
         return AuditReport(False, Failure(error.problems[0].code, None, str(error)))
 
 
-def _figures(state: State, project: Project) -> ProjectFigures:
-    figures = project_figures(project, balance_of(state, project))
-    state.forget()  # its installations came back from disk, and need not stay
-    return figures
-
-
-def _report(state: State, checkpoint: Checkpoint, last_day: str) -> AuditReport:
-    projects = sorted(state.scan(Project), key=lambda project: project.entries[0])
+def _report(work: Workspace, checkpoint: Checkpoint) -> AuditReport:
+    state = work.state
+    projects = sorted(
+        (project.entries[0], work.figures.of(project), issuance(project)) for project in work.records.each(Project)
+    )
     return AuditReport(
         ok=True,
         origin=checkpoint.origin,
         size=checkpoint.size,
         root=to_base64(checkpoint.root),
-        projects=[_figures(state, project) for project in projects],
-        issuance=[issuance(project) for project in projects],
-        registry=registry_view(state, last_day),
+        projects=[figures for _, figures, _ in projects],
+        issuance=[issued for _, _, issued in projects],
+        registry=registry_view(state, work.replayer.recorded[:10]),
         cautions=[*key_cautions(state), *methodology_cautions(state)],
         revision=settings_of(state).revision,
         methodologies=methodology_summaries(state),
@@ -142,10 +149,16 @@ def _claimed(note: str, key: VerifierKey, what: str) -> Checkpoint:
         raise _bad_checkpoint(what, error) from None
 
 
+def _ledger_keys(state: State) -> list[str]:
+    """Oldest first."""
+    settings = state.get(Settings, SETTINGS_KEY)
+    return [*(each.key for each in retired_keys(state)), settings.ledger_key] if settings else []
+
+
 def _key_at(state: State, size: int, trusted: VerifierKey) -> VerifierKey:
     """The key that was the ledger's when the log had `size` entries. The replay has checked each handover."""
     settings, retired = state.get(Settings, SETTINGS_KEY), retired_keys(state)
-    keys = [*(each.key for each in retired), settings.ledger_key] if settings else []
+    keys = _ledger_keys(state)
     if settings is None or settings.origin != trusted.name or str(trusted) not in keys:
         raise _bad_checkpoint("The checkpoint", "the key given has never been this ledger's")
     try:
@@ -162,48 +175,76 @@ def _require_signed(note: str, key: VerifierKey, what: str) -> None:
         raise _bad_checkpoint(what, error) from None
 
 
-def _require_prefix(earlier: Checkpoint, root_at_that_size: bytes, checkpoint: Checkpoint) -> None:
+def _require_signed_by_any(note: str, keys: Iterable[str]) -> None:
+    for key in keys:
+        with suppress(CheckpointError):
+            verify_checkpoint(note, VerifierKey.parse(key))
+            return
+    raise _bad_checkpoint("The checkpoint", "it is of another history, and no key of the one audited signed it")
+
+
+def _shorter(earlier_size: int, size: int) -> FailedError:
+    message = f"The ledger signed {earlier_size} entries earlier, and this export has only {size}: the log is shorter."
+    return FailedError(Failure("truncated", size, message))
+
+
+def _fork(earlier_size: int, entry: int | None = None) -> FailedError:
+    message = f"The log forks: its first {earlier_size} entries are not those that the ledger signed earlier."
+    return FailedError(Failure("fork", entry, message + ("" if entry is None else f" Entry {entry} differs.")))
+
+
+def _require_prefix(earlier: Checkpoint, history: History, checkpoint: Checkpoint) -> None:
     if earlier.size > checkpoint.size:
-        message = f"The ledger signed {earlier.size} entries earlier, and this export has only {checkpoint.size}."
-        raise FailedError(Failure("truncated", checkpoint.size, message))
-    if earlier.root != root_at_that_size:
-        message = f"The log forks: its first {earlier.size} entries are not those that the ledger signed earlier."
-        raise FailedError(Failure("fork", None, message))
+        raise _shorter(earlier.size, checkpoint.size)
+    if earlier.root != history.root_at(earlier.size):
+        raise _fork(earlier.size)
 
 
-def _replay(
-    export: Export, checkpoint: Checkpoint, earlier_size: int, scratch: ScratchRecords, progress: Progress | None
-) -> tuple[Replayer, bytes]:
-    """The replay after every entry, and the tree's root at `earlier_size`."""
-    state = State(scratch)
-    replayer, failure, earlier_root, whole = Replayer(state), None, EMPTY_ROOT, True
-    # A line without its newline becomes an empty leaf, which no valid log has.
-    leaves = (line[:-1] if line.endswith(b"\n") else b"" for line in export.lines())
-    for index, (leaf, sound) in enumerate(screened(leaves)):
-        if index == checkpoint.size:
-            whole = False
-            break
+def _replay(export: Export, note: str, key: VerifierKey, work: Workspace, progress: Progress | None) -> None:
+    """Replays the entries that `work` has not seen, and compares the others with those that it has."""
+    checkpoint = read_checkpoint(note)
+    after = export.after()
+    history = work.history
+    audited = Frontier(history.size, history.hashes)
+    if after.size > audited.size:
+        raise FailedError(Failure("missing", audited.size, work.why_not_after(after.size)))
+    leaves = export.leaves()
+    differs_at = history.first_difference(after.size, leaves, progress)
+    if differs_at is None and checkpoint.size >= audited.size:
+        failure = _replay_leaves(islice(leaves, checkpoint.size - audited.size), work, progress)
+        # 2.
+        if next(leaves, None) is None and (history.size, history.root()) == (checkpoint.size, checkpoint.root):
+            if failure:
+                raise FailedError(failure)
+            return
+    if not audited.size or not matches_checkpoint(export, checkpoint):
+        raise FailedError(diagnose(export, checkpoint))
+    # The export is what its checkpoint says, and that is not the history audited. Only a signature makes it a fork.
+    _require_signed_by_any(note, [str(key), *_ledger_keys(work.state)])
+    if checkpoint.size < audited.size and checkpoint.root == history.root_at(checkpoint.size):
+        raise _shorter(audited.size, checkpoint.size)
+    raise _fork(audited.size, differs_at if after.size == 0 else None)
+
+
+def _replay_leaves(leaves: Iterable[bytes], work: Workspace, progress: Progress | None) -> Failure | None:
+    """Every leaf goes into the tree: only the root can tell whether the ledger signed a bad entry."""
+    history = work.history
+    replay = work.replayer.replay
+    failure = None
+    for index, (leaf, sound) in enumerate(screened(leaves), history.size):
         if failure:
-            replayer.tree.add_leaf(leaf)  # only the root can tell whether the ledger signed the bad entry
+            history.add_leaf(leaf)
         else:
             try:
-                replayer.replay(leaf, sound)
+                replay(leaf, sound)
             except RefusedError as error:
                 failure = signed_failure(index, error)
-        if index + 1 == earlier_size:
-            earlier_root = replayer.tree.root()
         if (index + 1) % ENTRIES_IN_MEMORY == 0:
-            scratch.save(state.take_changes())
-            state.forget()
+            work.spill()
         if progress:
             progress(1)
-    # 2.
-    if not whole or (replayer.tree.size, replayer.tree.root()) != (checkpoint.size, checkpoint.root):
-        raise FailedError(diagnose(export, checkpoint))
-    if failure:
-        raise FailedError(failure)
-    scratch.save(state.take_changes())
-    return replayer, earlier_root
+    work.spill()
+    return failure
 
 
 def signed_failure(index: int, error: RefusedError) -> Failure:
