@@ -68,14 +68,15 @@ class Client:
     @contextmanager
     def _call(self, method: str, path: str, query: dict[str, Any], body: object = None) -> Iterator[httpx.Response]:
         try:
+            url = httpx.URL(f"{self.server_url}/api/v1{path}")
             request = self._http.build_request(
                 method,
-                f"{self.server_url}/api/v1{path}",
-                params={name: value for name, value in query.items() if value is not None},
+                url,
+                params=url.params.merge({name: value for name, value in query.items() if value is not None}),
                 content=None if body is None else msgspec.json.encode(body),
                 headers={"Content-Type": "application/json"},
             )
-            if self.key and path != "/ledger":
+            if self.key and path.partition("?")[0] != "/ledger":
                 target = "/api/v1" + request.url.raw_path.decode().partition("/api/v1")[2]
                 request.headers["Authorization"] = authorization(
                     self.key, self.origin, method, target, int(time.time())
@@ -94,7 +95,7 @@ class Client:
             ) from None
 
     def get(self, path: str, **query: Any) -> Any:
-        """Reads any JSON route, such as `get("/batches", limit=10)`."""
+        """Reads any JSON route, as `get("/batches", limit=10)` or `get("/batches?limit=10")`. A keyword wins."""
         with self._call("GET", path, query) as response:
             return msgspec.json.decode(response.read())
 

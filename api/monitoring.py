@@ -52,7 +52,7 @@ async def health() -> dict[str, bool]:
 
 @router.get("/readyz")
 def readiness(request: Request) -> dict[str, int]:
-    """The database answers and has not gone back in time, and this home has the key to sign with."""
+    """The database and any synchronous standby answer, no history is lost, and this home has the key to sign with."""
     return {"entries": _size_if_ready(request.app.state.ledger)}
 
 

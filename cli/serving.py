@@ -9,6 +9,7 @@ import uvicorn
 from cerna.api.app import create_app
 from cerna.api.monitoring import log_as_json
 from cerna.api.rate_limit import DEFAULT_REQUESTS_PER_S
+from cerna.api.witnesses import OutsideWitness, submitting_to
 from cerna.ledger.problems import refusal
 from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.store.replica import ThroughReplica
@@ -38,6 +39,7 @@ def serve_forever(
     proxies: Sequence[str] = (),
     replica: ThroughReplica | None = None,
     log_requests: bool = False,
+    witnesses: Sequence[OutsideWitness] = (),
 ) -> None:
     """Told to stop, it finishes the requests under way."""
     log_as_json(requests=log_requests)
@@ -49,5 +51,5 @@ def serve_forever(
         forwarded_allow_ips=[*LOOPBACK, *proxies],
         timeout_graceful_shutdown=SHUTDOWN_WAIT_S,
     )
-    with closing(ledger):
+    with closing(ledger), submitting_to(witnesses, ledger):
         uvicorn.Server(config).run([listener])

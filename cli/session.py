@@ -19,6 +19,7 @@ from cerna.ledger.events.codes import read_code
 from cerna.ledger.files import replacing
 from cerna.ledger.home import Home
 from cerna.ledger.log.attachment import Attachment
+from cerna.ledger.log.cosignature import WitnessKey
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import Signed
 from cerna.ledger.problems import RefusedError, refusal
@@ -71,7 +72,7 @@ class Session(ABC):
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]: ...
 
     @abstractmethod
-    def export(self, target: Path, advance: Advance) -> None: ...
+    def export(self, target: Path, advance: Advance, after: int = 0, witnesses: Sequence[WitnessKey] = ()) -> None: ...
 
     @abstractmethod
     def checkpoint(self) -> str: ...
@@ -161,7 +162,10 @@ class LocalSession(Session):
     def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan:
         with self.ledger.read() as snapshot:
             importer = find_party(snapshot.state, self.party_name or "", "--as")
-            return Planner(snapshot, importer, self.ledger.now(), options).plan(rows, advance)
+            plan = Planner(snapshot, importer, self.ledger.now(), options).plan(rows, advance)
+            size = snapshot.size
+        self.ledger.require_replicated(size)  # "already logged" is as good as a receipt
+        return plan
 
     def preview(self, rows: Sequence[Row]) -> list[ProjectEffect]:
         with self.ledger.read() as snapshot:
@@ -170,13 +174,16 @@ class LocalSession(Session):
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
         return [receipt_view(receipt) for receipt in self.ledger.append(signed, files, advance)]
 
-    def export(self, target: Path, advance: Advance) -> None:
-        with self.ledger.read() as snapshot:
-            write_export(target, snapshot.checkpoint(), counted(snapshot.leaves(), advance))
+    def export(self, target: Path, advance: Advance, after: int = 0, witnesses: Sequence[WitnessKey] = ()) -> None:
+        from cerna.ledger.store.log_export import log_export  # remote commands need no database
+
+        export = log_export(self.ledger, after, witnesses)
+        write_export(target, export.checkpoint, counted(export.leaves, advance), export.after)
 
     def checkpoint(self) -> str:
-        with self.ledger.read() as snapshot:
-            return snapshot.checkpoint()
+        from cerna.ledger.store.log_export import log_export
+
+        return log_export(self.ledger).checkpoint
 
     def add_cosignature(self, size: int, witness: str, line: str) -> None:
         self.ledger.add_cosignature(size, witness, line)
@@ -258,11 +265,18 @@ class RemoteSession(Session):
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
         return cast(list[ReceiptView], self.client.submit(list(signed), files))
 
-    def export(self, target: Path, advance: Advance) -> None:
+    def export(self, target: Path, advance: Advance, after: int = 0, witnesses: Sequence[WitnessKey] = ()) -> None:
         with tempfile.TemporaryDirectory() as folder:
             export = Export(Path(folder, "export.zip"))
-            self.client.download("/export", export.path)
-            write_export(target, export.checkpoint(), counted((line[:-1] for line in export.lines()), advance))
+            self.download_export(export.path, after, witnesses)
+            write_export(target, export.checkpoint(), counted(export.leaves(), advance), export.after())
+
+    def download_export(self, target: Path, after: int, witnesses: Sequence[WitnessKey]) -> None:
+        self.client.download("/export", target, after=after or None, witness=list(map(str, witnesses)) or None)
+
+    def sign_in_as_overseer(self) -> None:
+        if not self._sign_in(lambda party: not {"verifier", "registry"}.isdisjoint(party["roles"])):
+            raise self._no_key("a verifier or the registry")
 
     def checkpoint(self) -> str:
         return self.client.checkpoint()

@@ -30,6 +30,10 @@ _ORIGIN = re.compile(r"[!-*,-~]{1,200}")
 _BASE_URL = re.compile(r"https?://[!-~]{1,200}")
 
 
+def _sqlite_url(file: Path) -> str:
+    return "sqlite:///" + str(file).replace("%", "%25").replace("?", "%3F")
+
+
 class Home:
     def __init__(self, path: Path | None = None, database_url: str | None = None) -> None:
         """With no path, `CERNA_HOME` and `CERNA_DATABASE_URL` are followed."""
@@ -37,7 +41,7 @@ class Home:
             path = Path(os.environ.get("CERNA_HOME") or user_data_path("cerna", appauthor=False))
             database_url = database_url or os.environ.get("CERNA_DATABASE_URL")
         self.path = path.expanduser().absolute()
-        self.database_url = database_url or f"sqlite:///{self.path / 'ledger.sqlite3'}"
+        self.database_url = database_url or _sqlite_url(self.path / "ledger.sqlite3")
         self.keyring = Keyring(self.path)
         self._settings_file = self.path / "settings.json"
 

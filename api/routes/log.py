@@ -1,17 +1,18 @@
 """The log itself: its key, checkpoint, proofs, entries and export."""
 
-import tempfile
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
-from fastapi.responses import FileResponse, PlainTextResponse
-from starlette.background import BackgroundTask
+from fastapi.responses import PlainTextResponse, StreamingResponse
 from typing_extensions import TypedDict
 
 from cerna.api.requests import Count, Limit, Overseer, TheLedger
-from cerna.ledger.audit.export_files import write_export
+from cerna.ledger.audit.export_files import zipped_export
 from cerna.ledger.log.canonical import MAX_INTEGER, to_base64
+from cerna.ledger.log.checkpoint import MAX_SIGNATURES, CheckpointError
+from cerna.ledger.log.cosignature import WitnessKey
+from cerna.ledger.problems import refusal
+from cerna.ledger.store.log_export import log_export
 from cerna.ledger.views.about import About, about
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page
 
@@ -42,8 +43,7 @@ def describe_ledger(ledger: TheLedger, request: Request) -> About:
 @router.get("/checkpoint", response_class=PlainTextResponse)
 def latest_checkpoint(ledger: TheLedger) -> str:
     """A C2SP signed note."""
-    with ledger.read() as snapshot:
-        return snapshot.checkpoint()
+    return log_export(ledger).checkpoint
 
 
 @router.get("/proofs/inclusion")
@@ -77,12 +77,21 @@ def list_entries(
         return {"items": items, "next": str(start + limit - 1) if start + limit < snapshot.size else None}
 
 
-@router.get("/export", response_class=FileResponse, responses={200: {"content": {"application/zip": {}}}})
-def export_log(ledger: TheLedger, _caller: Overseer) -> FileResponse:
-    """The whole log as a zip, for `cerna audit`. For verifiers and the registry."""
-    folder = tempfile.TemporaryDirectory()
-    path = Path(folder.name, "export.zip")
-    with ledger.read() as snapshot:
-        write_export(path, snapshot.checkpoint(), snapshot.leaves())
-    cleanup = BackgroundTask(folder.cleanup)
-    return FileResponse(path, media_type="application/zip", filename="cerna-export.zip", background=cleanup)
+@router.get("/export", response_class=StreamingResponse, responses={200: {"content": {"application/zip": {}}}})
+def export_log(
+    ledger: TheLedger,
+    _caller: Overseer,
+    after: Annotated[int, Query(ge=0, le=MAX_INTEGER, description="Leave out this many entries")] = 0,
+    witness: Annotated[
+        list[str] | None,
+        Query(max_length=MAX_SIGNATURES, description="End at the newest checkpoint that these keys cosigned"),
+    ] = None,
+) -> StreamingResponse:
+    """The log as a zip, for `cerna audit`. For verifiers and the registry."""
+    try:
+        witnesses = [WitnessKey.parse(text) for text in witness or ()]
+    except CheckpointError as error:
+        raise refusal("bad_request", f"That is no witness's key: {error}.", "Check it.", "witness") from None
+    headers = {"Content-Disposition": 'attachment; filename="cerna-export.zip"'}
+    pieces = zipped_export(*log_export(ledger, after, witnesses))
+    return StreamingResponse(pieces, media_type="application/zip", headers=headers)

@@ -63,4 +63,7 @@ def draft_statements(ledger: TheLedger, caller: Caller, body: Body) -> Response:
     asked = decode_body(body, DraftRequest)
     with ledger.read() as snapshot:
         planner = Planner(snapshot, caller, ledger.now(), asked.options, others="registry" in caller.roles)
-        return Response(msgspec.json.encode(planner.plan(asked.rows)), media_type="application/json")
+        plan = planner.plan(asked.rows)
+        size = snapshot.size
+    ledger.require_replicated(size)  # "already logged" is as good as a receipt
+    return Response(msgspec.json.encode(plan), media_type="application/json")

@@ -27,10 +27,19 @@ def export(
         Literal["gl", "es", "en"],
         typer.Option(help="A table's headers; gl and es write CSV as 1234,5 with semicolons."),
     ] = "es",
+    after: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="SIZE", help="Only the log's entries after this many, for `cerna audit --state`."),
+    ] = None,
+    witness: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY", help="End the log at this witness's newest cosignature; repeatable."),
+    ] = None,
     reader: Reader = None,
     server: Server = None,
 ) -> None:
     """Write the log, EPCIS, plots, passports, evidence or tables."""
+    from cerna.cli.auditing import witness_keys
     from cerna.cli.output import progress_bar, say
     from cerna.cli.session import connect
 
@@ -38,9 +47,15 @@ def export(
         raise typer.BadParameter("give --project or --lot, not both", param_hint="--lot")
     if format_name == "log":
         if project is not None or lot is not None:
-            raise typer.BadParameter("the log is always whole; for a part of it use bundle", param_hint="--format")
-        with connect(server, reader) as session, progress_bar("Exporting", session.about()["size"]) as advance:
-            session.export(out, advance)
+            raise typer.BadParameter("for one lot or project, use bundle", param_hint="--format")
+        witnesses = witness_keys(witness)
+        with (
+            connect(server, reader) as session,
+            progress_bar("Exporting", session.about()["size"] - (after or 0)) as advance,
+        ):
+            session.export(out, advance, after or 0, witnesses)
+    elif after is not None or witness:
+        raise typer.BadParameter("--after and --witness go only with the log", param_hint="--format")
     else:
         from cerna.cli.exporting import export_name, warn_of_missing_plots, write_export_file
 
@@ -49,4 +64,5 @@ def export(
             write_export_file(session, name, out, project, lot, language)
         if format_name == "plots":
             warn_of_missing_plots(out)
-    say(f"Wrote {out}." + (f" Check it with: cerna audit {out} --key KEY" if format_name in ("log", "bundle") else ""))
+    check = f" Check it with: cerna audit {out} --key KEY{' --state DIR' if after else ''}"
+    say(f"Wrote {out}." + (check if format_name in ("log", "bundle") else ""))

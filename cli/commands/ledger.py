@@ -47,6 +47,10 @@ def serve(
             metavar="ADDRESS", help="A proxy, or its network, whose X-Forwarded-For is believed. Loopback always is."
         ),
     ] = None,
+    witness: Annotated[
+        list[str] | None,
+        typer.Option(metavar="VKEY@URL", help="An outside witness (C2SP tlog-witness) to submit to; repeatable."),
+    ] = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Log only failures.")] = False,
 ) -> None:
     """Serve the label pages and the API.
@@ -57,6 +61,7 @@ def serve(
     import os
 
     from cerna.api.rate_limit import DEFAULT_REQUESTS_PER_S
+    from cerna.api.witnesses import parse_witnesses
     from cerna.cli.output import say, warn
     from cerna.cli.serving import listen, serve_forever
     from cerna.ledger.home import Home
@@ -66,6 +71,10 @@ def serve(
         proxies = [str(ipaddress.ip_network(each)) for each in proxy or ()]
     except ValueError as error:
         raise typer.BadParameter(str(error), param_hint="--proxy") from None
+    try:
+        witnesses = parse_witnesses(witness or ())
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint="--witness") from None
     home, replica_url = Home(), os.environ.get("CERNA_REPLICA_URL")
     ledger, listener = home.open(), listen(host, port)
     replica = ThroughReplica(ledger, replica_url) if replica_url else None
@@ -74,7 +83,14 @@ def serve(
     say(f"Serving http://{host}:{listener.getsockname()[1]} (labels point to {home.base_url}). Ctrl+C stops it.")
     rate = DEFAULT_REQUESTS_PER_S if rate_limit is None else rate_limit
     serve_forever(
-        ledger, home.base_url, listener, requests_per_s=rate, proxies=proxies, replica=replica, log_requests=not quiet
+        ledger,
+        home.base_url,
+        listener,
+        requests_per_s=rate,
+        proxies=proxies,
+        replica=replica,
+        log_requests=not quiet,
+        witnesses=witnesses,
     )
 
 

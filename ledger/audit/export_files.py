@@ -148,6 +148,18 @@ class Export:
         except (CheckpointError, RefusedError):
             return None
 
+    def claimed_entries(self) -> int | None:
+        """How many lines it should have. Unchecked too."""
+        size = self.claimed_size()
+        with suppress(RefusedError):
+            return size and size - self.after().size
+        return None
+
+    def line_of(self, index: int) -> int | None:
+        """Where an entry stands in the file, from 1; None if a part leaves it out."""
+        first = self.after().size
+        return index - first + 1 if index >= first else None
+
     def lines(self) -> Iterator[bytes]:
         """Each line with its newline, if it has one. An overlong line comes in pieces, and so fails."""
         with self._open(ENTRIES_FILE) as file:

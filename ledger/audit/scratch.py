@@ -132,9 +132,9 @@ class ScratchRecords:
         return list(islice((each for each in self.each(record_type, after) if owner in (None, each.owner)), limit))
 
     def save(self, changed: Sequence[Record]) -> None:
-        for record_type, group in groupby(changed, type):
+        for _, group in groupby(changed, type):
             records = list(group)
-            self.keep(record_type.KIND, [record.key for record in records], records)
+            self.keep(records[0].KIND, [record.key for record in records], records)
 
     def close(self) -> None:
         self._block_at.cache_clear()

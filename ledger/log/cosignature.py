@@ -5,6 +5,7 @@ from cerna.ledger.log.checkpoint import VerifierKey, split_note
 from cerna.ledger.log.keys import SigningKey, verify
 
 TIME_BYTES = 8
+_PARTY_PREFIX = "cerna.invalid/witness/"
 
 
 class WitnessKey(VerifierKey, frozen=True):
@@ -13,7 +14,12 @@ class WitnessKey(VerifierKey, frozen=True):
 
 def witness_key(party: str, public_key: bytes) -> WitnessKey:
     """A verifier witnesses with its party's key, under a name made from its code."""
-    return WitnessKey(f"cerna.invalid/witness/{party}", public_key)
+    return WitnessKey(_PARTY_PREFIX + party, public_key)
+
+
+def party_of(witness: WitnessKey) -> str | None:
+    """The verifier's code; None for an outside witness."""
+    return witness.name.removeprefix(_PARTY_PREFIX) if witness.name.startswith(_PARTY_PREFIX) else None
 
 
 def _message(text: str, time_s: int) -> bytes:

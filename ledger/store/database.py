@@ -1,6 +1,8 @@
-"""Connections and transactions. A commit returns only once it is on disk."""
+"""Connections and transactions. A commit returns only once it is on disk, and on a synchronous standby's."""
 
 import sqlite3
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -8,15 +10,20 @@ from pathlib import Path
 from sqlalchemy import Connection, exc, inspect, text
 
 from cerna.ledger.problems import refusal
+from cerna.ledger.store import standby
 from cerna.ledger.store.engines import LOCK_WAIT_S, backend_for
 
-SCHEMA_REVISION = "0003"
+SCHEMA_REVISION = "0004"
 DATABASE_ERRORS = (exc.DBAPIError, exc.TimeoutError, sqlite3.Error)
 
 
 class Database:
     def __init__(self, url: str) -> None:
         self.engine, self._begin_reading, self._begin_writing = backend_for(url)
+        self._standby_is_late = False
+        self._probing = threading.Lock()
+        self._confirmed_at_s = float("-inf")  # when the last probe that succeeded began
+        self._given_up_at_s = float("-inf")
 
     @contextmanager
     def _connected(self) -> Iterator[Connection]:
@@ -50,9 +57,36 @@ class Database:
         """Every query inside sees the same moment."""
         return self._transaction(self._begin_reading)
 
-    def writing(self) -> AbstractContextManager[Connection]:
-        """Holds the ledger's one write lock, across processes."""
-        return self._transaction(self._begin_writing)
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Holds the ledger's one write lock, across processes. Ends once any standby has all that it saw."""
+        if self._standby_is_late:
+            self.require_replicated()  # so that no more entries pile up which it lacks
+        with self._transaction(self._begin_writing) as connection:
+            yield connection
+            if self.engine.name == "postgresql":
+                self._commit_with_standby(connection, standby.COMMIT_WAIT_S)
+
+    def _commit_with_standby(self, connection: Connection, wait_s: float) -> None:
+        self._standby_is_late = not standby.commit_is_confirmed(connection, wait_s)
+        if self._standby_is_late:
+            self._given_up_at_s = time.monotonic()
+            raise standby.no_standby()
+
+    def require_replicated(self) -> None:
+        """Refuses unless the synchronous standby, if one is named, has all that is committed. Callers share a probe."""
+        if self.engine.name != "postgresql":
+            return
+        asked_at_s = time.monotonic()
+        with self._probing:
+            if self._confirmed_at_s > asked_at_s:
+                return
+            if self._given_up_at_s > asked_at_s:
+                raise standby.no_standby()
+            began_at_s = time.monotonic()
+            with self._transaction(f"BEGIN; {standby.WRITE_MARK}") as connection:
+                self._commit_with_standby(connection, standby.PROBE_WAIT_S)
+            self._confirmed_at_s = began_at_s
 
     def require_primary(self, connection: Connection) -> None:
         if self.engine.name == "postgresql" and connection.scalar(text("SELECT pg_is_in_recovery()")):

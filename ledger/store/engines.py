@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
 
 from cerna.ledger.problems import refusal
+from cerna.ledger.store.standby import WRITE_MARK
 
 LOCK_WAIT_S = 60  # longer than a large import holds the write lock
-MAX_CONNECTIONS = 16  # so that five processes fit in PostgreSQL's default of 100
+MAX_CONNECTIONS = 6  # so that three servers and a command fit in PgBouncer's default pool of 20
 SQLITE_CACHE_KIB = 64 * 1024  # at most, for each connection; the default 2 MiB makes an import write pages twice
 SQLITE_WAL_PAGES = 4_000  # between copies into the main file; commits are durable in the log already
 SQLITE_KEPT_WAL_BYTES = 32 * 1024 * 1024  # or the log stays as large as the largest import
@@ -24,7 +25,7 @@ _POSTGRESQL_DEFAULTS = {
     "tcp_user_timeout": "30000",
 }
 _POSTGRESQL_SESSION = f"""
-    SET lock_timeout = '{LOCK_WAIT_S}s';
+    SET lock_timeout = '{LOCK_WAIT_S}s'; SET client_min_messages = warning;
     SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 4;
     SELECT set_config('synchronous_commit', CASE current_setting('synchronous_commit')
         WHEN 'remote_apply' THEN 'remote_apply' ELSE 'on' END, false)
@@ -92,5 +93,5 @@ def _postgresql(url: URL) -> Backend:
             raise refusal("bad_database", message, "A ledger needs fsync on, and a UTF8 database.")
 
     # A writer reads at READ COMMITTED, so that it sees what the lock's last holder wrote while it waited.
-    begin_writing = f"BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({WRITE_LOCK_ID})"
+    begin_writing = f"BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock({WRITE_LOCK_ID}); {WRITE_MARK}"
     return Backend(engine, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", begin_writing)

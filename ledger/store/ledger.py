@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from cerna.ledger.log.attachment import Attachment
-from cerna.ledger.log.checkpoint import CheckpointError, VerifierKey
+from cerna.ledger.log.checkpoint import CheckpointError, VerifierKey, read_checkpoint
 from cerna.ledger.log.entry import TIME_FORMAT
 from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.screening import Screener
@@ -99,7 +99,7 @@ class Ledger:
     def append(
         self, submitted: Iterable[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None
     ) -> list[Receipt]:
-        """Appends every statement or none. When it returns, they are on disk."""
+        """Appends every statement or none. When it returns, they are on disk, and on a synchronous standby's."""
         return self._queue.run(Call(submitted, files, progress), self._commit_group)
 
     def _commit_group(self, calls: list[Call]) -> bool:
@@ -164,6 +164,16 @@ class Ledger:
             Tip.read(snapshot.connection, None)
             self.signing_key(snapshot.settings)
             self.database.require_primary(snapshot.connection)
+        self.database.require_replicated()
+
+    def require_replicated(self, size: int) -> None:
+        """Refuses if a failover to the synchronous standby could lose any of the first `size` entries."""
+        if self.database.engine.name != "postgresql":
+            return
+        with suppress(CheckpointError):
+            if self.mark and read_checkpoint(self.mark.read()).size >= size:  # it moves only on a confirmed commit
+                return
+        self.database.require_replicated()
 
     def add_cosignature(self, size: int, witness: str, line: str) -> None:
         """The caller has checked the line. It replaces that witness's earlier one."""

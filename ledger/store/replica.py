@@ -16,7 +16,7 @@ REST_S = 5.0  # how long a database that failed is left alone, so that requests 
 
 
 class ThroughReplica:
-    """Stands in for a `Ledger`. Only `read` differs."""
+    """Stands in for a `Ledger`. Only reading differs."""
 
     def __init__(self, ledger: Ledger, url: str) -> None:
         self._ledger, self._replica = ledger, Database(url)
@@ -59,6 +59,11 @@ class ThroughReplica:
         except RefusedError:
             self._try_replica_at = time.monotonic() + REST_S
         return None
+
+    def require_replicated(self, size: int) -> None:
+        """With the primary down, what is served came from the replica."""
+        if self._primary_size:
+            self._ledger.require_replicated(size)
 
     def close(self) -> None:
         self._replica.engine.dispose()

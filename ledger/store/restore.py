@@ -8,9 +8,8 @@ from cerna.ledger.audit.export_files import CHECKPOINT_FILE, ENTRIES_FILE
 from cerna.ledger.audit.replayer import Replayer
 from cerna.ledger.events.catalogue import named_attachments
 from cerna.ledger.log.attachment import Attachment
-from cerna.ledger.log.canonical import from_base64
 from cerna.ledger.log.checkpoint import Checkpoint, CheckpointError, VerifierKey, split_note, verify_checkpoint
-from cerna.ledger.log.cosignature import cosigned_at, witness_key
+from cerna.ledger.log.cosignature import cosigned_at
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.merkle import Frontier
 from cerna.ledger.log.screening import screened
@@ -28,6 +27,7 @@ from cerna.ledger.store.record_table import RecordTable
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.sql import INSERT_ATTACHMENT, INSERT_CHECKPOINT, INSERT_ENTRY, SAVE_COSIGNATURE, Row, write_rows
 from cerna.ledger.store.tables import records
+from cerna.ledger.store.witnessed import keys_stored_as
 
 
 def restore(ledger: Ledger, backup: Backup, progress: Progress | None = None) -> Manifest:
@@ -128,10 +128,9 @@ class _Restoring:
 
     def _checked_cosignatures(self) -> Iterator[Row]:
         for each in self.backup.rows(saved.COSIGNATURES_FILE, saved.SavedCosignature):
-            keys = self.state.scan(Key, each.witness) if each.witness.isalnum() else []
             try:
                 note = f"{split_note(self.snapshot.checkpoint(each.size))[0]}\n{each.line}"
-                times = [cosigned_at(note, witness_key(each.witness, from_base64(key.key))) for key in keys]
+                times = [cosigned_at(note, key) for key in keys_stored_as(self.state, each.witness)]
             except CheckpointError:
                 times = []
             if all(time is None for time in times):

@@ -33,6 +33,7 @@ cosignatures = Table(
     Column("size", Count, primary_key=True, autoincrement=False),
     Column("witness", Code, primary_key=True),
     Column("line", String, nullable=False),
+    Index("cosignatures_by_witness", "witness", "size"),
 )
 
 attachments = Table(

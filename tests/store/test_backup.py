@@ -7,6 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from cerna.ledger.home import Home
+from cerna.ledger.revisions import NEWEST_REVISION
 from cerna.ledger.store.backup import write_backup
 from cerna.ledger.store.database import Database
 from cerna.ledger.store.tables import entries, metadata
@@ -88,7 +89,7 @@ DAMAGE = [
     ("attachments.jsonl", _changed("content", "AAAA"), "not one that the log names"),
     ("attachments.jsonl", lambda lines: lines[1:], "is missing"),
     ("attachments.jsonl", lambda lines: [b"{"], "Cannot read attachments.jsonl"),
-    ("backup.json", _changed("v", 2), "newer release"),
+    ("backup.json", _changed("v", NEWEST_REVISION + 1), "newer release"),
 ]
 
 

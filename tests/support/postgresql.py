@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 on_both_databases = pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 
 PORT = 5432  # it only names the socket's file
+POOLER_PORT = 6432
 
 
 def _programs():
@@ -28,16 +30,14 @@ def _programs():
 class Cluster:
     def __init__(self, folder):
         self.folder, self.data, self._numbers = folder, folder / "data", itertools.count()
-        self._user = "postgres" if os.geteuid() == 0 else None  # PostgreSQL will not run as root
-        if self._user:
-            shutil.chown(folder, self._user)
+        self.user = "postgres" if os.geteuid() == 0 else None  # PostgreSQL will not run as root
+        if self.user:
+            shutil.chown(folder, self.user)
 
     def run(self, program, *arguments, before=(), check=True):
         command = [*before, _programs() / program, *arguments]
         environment = {"PATH": os.environ["PATH"], "LC_ALL": "C"}
-        done = subprocess.run(
-            command, user=self._user, cwd=self.folder, env=environment, capture_output=True, text=True
-        )
+        done = subprocess.run(command, user=self.user, cwd=self.folder, env=environment, capture_output=True, text=True)
         assert not (check and done.returncode), done.stderr
         return done.stdout
 
@@ -48,9 +48,9 @@ class Cluster:
         before = ("prlimit", f"--fsize={max_file_bytes}") if max_file_bytes else ()
         self.run("pg_ctl", "start", "-D", self.data, "-l", self.folder / "log", "-o", options, before=before)
 
-    def stop(self):
-        """As a crash does: nothing is flushed, and the next start has to recover."""
-        self.run("pg_ctl", "stop", "-D", self.data, "-m", "immediate", check=False)
+    def stop(self, mode="immediate"):
+        """By default as a crash does: nothing is flushed, and the next start has to recover."""
+        self.run("pg_ctl", "stop", "-D", self.data, "-m", mode, check=False)
 
     def url(self, name):
         return f"postgresql://cerna@/{name}?host={self.folder}&port={PORT}"
@@ -84,3 +84,27 @@ def own_cluster(replica_of=None):
             yield cluster
         finally:
             cluster.stop()
+
+
+@contextmanager
+def pgbouncer_for(cluster):
+    """PgBouncer with its default pool, on a socket beside the cluster's. Yields what turns a URL into its own."""
+    program = shutil.which("pgbouncer", path=f"{os.environ['PATH']}:/usr/sbin")
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs pgbouncer")
+    (cluster.folder / "users").write_text('"cerna" ""\n')
+    settings = cluster.folder / "pgbouncer.ini"
+    settings.write_text(
+        f"[databases]\n* = host={cluster.folder} port={PORT}\n"
+        f"[pgbouncer]\nlisten_port = {POOLER_PORT}\nunix_socket_dir = {cluster.folder}\n"
+        f"auth_type = trust\nauth_file = {cluster.folder / 'users'}\n"
+    )
+    with subprocess.Popen([program, "--quiet", settings], user=cluster.user) as process:
+        try:
+            while not (cluster.folder / f".s.PGSQL.{POOLER_PORT}").exists():
+                assert process.poll() is None
+                time.sleep(0.01)
+            yield lambda url: url.replace(f"port={PORT}", f"port={POOLER_PORT}")
+        finally:
+            process.kill()
+            (cluster.folder / f".s.PGSQL.{POOLER_PORT}").unlink(missing_ok=True)
