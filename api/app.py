@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from fastapi.middleware.gzip import GZipMiddleware
 
 from cerna.api import monitoring
+from cerna.api.caching import KeptPages, Tagged
 from cerna.api.errors import PROBLEM_RESPONSES, handle_errors
 from cerna.api.guards import Guards
 from cerna.api.openapi import add_statement_schemas
@@ -39,7 +40,9 @@ def create_app(
     handle_errors(app)
     add_statement_schemas(app)
     app.add_middleware(FailurePages)
+    app.add_middleware(Tagged)
     app.add_middleware(GZipMiddleware, compresslevel=4)  # a phone in a forest pays for every byte
+    app.add_middleware(KeptPages)
     app.add_middleware(Guards, RateLimit(requests_per_s))
     app.add_middleware(monitoring.Observed, app.state.metrics)
     return app

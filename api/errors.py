@@ -18,6 +18,7 @@ _STATUS_BY_CODE = {
     "bad_request": 400,
     "unauthenticated": 401,
     "forbidden": 403,
+    "too_much_work": 403,
     "not_found": 404,
     "too_large": 413,
     "too_many_requests": 429,

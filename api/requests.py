@@ -64,6 +64,7 @@ def _optional_caller(
         key = snapshot.state.get(Key, authorized_key(header, snapshot.settings.origin, request.method, target, now_s))
         if key is None or key.revoked_at is not None or key.invitation_until:
             raise refusal("unauthenticated", "That key is not a party's current key.", "Sign with one that is.")
+        request.state.meter.is_anonymous = False
         return snapshot.state.need(Party, key.party)
 
 

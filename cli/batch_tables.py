@@ -12,6 +12,7 @@ from cerna.ledger.views.explanation import ExplainedEvent
 from cerna.ledger.views.figures import shown_modules
 
 MAX_SOURCES_SHOWN = 4
+MAX_ROWS_SHOWN = 50  # of each table, without --all
 
 _MODULES = {
     "a1_a5": "A1–A5, one declared total",
@@ -41,7 +42,12 @@ def _details(event: EventView) -> str:
     return "; ".join([f"by {event['author']}", *parts])
 
 
-def print_batch(batch: BatchView, *, all_findings: bool) -> None:
+def _say_earlier(count: int, what: str) -> None:
+    if count:
+        say(f"--all lists {count:,} earlier {what}.")
+
+
+def print_batch(batch: BatchView, *, all_findings: bool, all_rows: bool = False) -> None:
     species = ", ".join(f"{each['name']} {Decimal(each['share']):.0%}" for each in batch["species"])
     say(f"{batch['lot']}  {grouped(batch['code'])}" + ("  VOIDED" if batch["voided"] else ""), "bold")
     products = ", ".join(term("product", product, "en") for product in batch["products"])
@@ -54,14 +60,23 @@ def print_batch(batch: BatchView, *, all_findings: bool) -> None:
         say(f"{short(batch['left_behind_m3'])} m³ freed by a correction missed the next event, and are out of stock.")
     say()
     events = batch["events"]
+    latest = slice(None if all_rows else -MAX_ROWS_SHOWN, None)
     print_table(
         "History",
         (">Entry", "Date", "Event", "Lot", ">m³", "Details"),
         (
             (one["entry"], one["date"], one["type"], one["lot"], short(one["volume_m3"]), _details(one))
-            for one in events
+            for one in events[latest]
         ),
     )
+    if len(events[latest]) < len(events) or not batch["complete"]:
+        total = f"{len(events):,}" if batch["complete"] else f"more than {len(events):,}"
+        say(
+            f"These are the last {len(events[latest])} of {total} events. The figures count them all; --all lists them."
+        )
+    if not batch["complete"]:
+        say(f"Corrections and findings below are those of the nearest {len(events):,} events only.\n")
+    corrections = [(event, each) for event in events for each in event["corrections"]]
     print_table(
         "Corrections",
         (">Entry", "By", "Action", "Reason", "It said"),
@@ -73,10 +88,10 @@ def print_batch(batch: BatchView, *, all_findings: bool) -> None:
                 each["reason"],
                 ", ".join(f"{name} {value or 'nothing'}" for name, value in each["before"].items()),
             )
-            for event in events
-            for each in event["corrections"]
+            for event, each in corrections[latest]
         ),
     )
+    _say_earlier(len(corrections) - len(corrections[latest]), "corrections")
     if not batch["voided"]:
         _print_figures(batch)
     findings = [(event, finding) for event in events if not event["voided"] for finding in event["findings"]]
@@ -90,9 +105,10 @@ def print_batch(batch: BatchView, *, all_findings: bool) -> None:
                 ("yes" if finding["code"] in event["unanswered"] else "evidenced") if finding["serious"] else "",
                 finding["message"],
             )
-            for event, finding in listed
+            for event, finding in listed[latest]
         ),
     )
+    _say_earlier(len(listed) - len(listed[latest]), "findings")
     if not all_findings:
         say(f"--explain shows every formula, and {len(findings) - len(listed)} lesser findings.")
 

@@ -7,12 +7,14 @@ from urllib.parse import parse_qs
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from cerna.api.caching import etag_of
 from cerna.api.pages.buyer.story import DETAILS, Story
 from cerna.api.pages.language import remember_language
 from cerna.api.pages.rendering import render
 from cerna.api.requests import TheLedger, Token, with_label
 from cerna.ledger.events.codes import CODE_LENGTH, TOKEN_PARAMETER, read_code, read_token, token_query
 from cerna.ledger.replay.records import Batch
+from cerna.ledger.store.changes import RestsOn
 from cerna.ledger.views.access import ANYONE
 
 router = APIRouter()
@@ -59,7 +61,8 @@ def typed_code(request: Request, ledger: TheLedger, typed: Annotated[str, Query(
 
 
 @router.get("/b/{code}")
-def batch_page(request: Request, ledger: TheLedger, code: str, token: Token = "") -> Response:
+def batch_page(request: Request, ledger: TheLedger, code: str, token: Token = "", story: str = "") -> Response:
+    """`story=long` tells more of a long history."""
     reader = with_label(ANYONE, ledger, code, token)
     with ledger.read() as snapshot:
         batch = snapshot.state.get(Batch, read_code(code) or "")
@@ -67,9 +70,13 @@ def batch_page(request: Request, ledger: TheLedger, code: str, token: Token = ""
             return _not_found(request, code)
         if code != batch.key:  # the browser's check takes the code from the address
             return _to_page(request, batch.key, token)
-        story = Story(snapshot, reader.lot(snapshot.state, batch), read_token(token) if reader.label_of else None)
+        lot = reader.lot(snapshot.state, batch)
+        told = Story(snapshot, lot, read_token(token) if reader.label_of else None, is_long=story == "long")
         for detail in DETAILS:
-            response = render(request, "batch.html", story=story, batch=story.batch, detail=detail)
+            response = render(request, "batch.html", story=told, batch=told.batch, detail=detail)
             if len(response.body) <= MAX_HTML_BYTES:
                 break
+    # Without the log's size, so that every node gives the same tag while other lots are appended to.
+    response.headers["ETag"] = etag_of(bytes(response.body).replace(b'data-size="%d"' % told.size, b""))
+    request.state.rests_on = RestsOn(told.size, told.codes, lot.shaped_by)
     return response

@@ -1,6 +1,6 @@
 """Templates as responses, in the visitor's language."""
 
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 from functools import cache, partial
 from pathlib import Path
 
@@ -25,6 +25,14 @@ def _percent(share: Decimal | str, language: str) -> str:
     """In whole numbers, but never rounded to none or all."""
     percent = round(Decimal(share) * 100, 12)  # shares are quotients, so a whole one may be 0.999…
     shown = "<1" if 0 < percent < 1 else ">99" if 99 < percent < 100 else number(percent, language, 0)
+    return f"{shown}%" if language == "en" else f"{shown}\N{NO-BREAK SPACE}%"
+
+
+def _least_percent(share: Decimal, language: str) -> str:
+    """Rounded down, for a share that is known only to be at least so much."""
+    percent = round(share * 100, 12)
+    places = 0 if percent >= 1 else min(6, -percent.adjusted())
+    shown = number(percent.quantize(Decimal(10) ** -places, ROUND_DOWN), language, places)
     return f"{shown}%" if language == "en" else f"{shown}\N{NO-BREAK SPACE}%"
 
 
@@ -60,6 +68,7 @@ def templates(language: str) -> Environment:
         decimal=Decimal,
         percent=partial(_percent, language=language),
         municipality_name=municipality_name,
+        least_percent=partial(_least_percent, language=language),
         province=lambda municipality: PROVINCES.get(municipality[:2]),
         field_name=partial(field_name, language=language),
         finding=partial(finding_text, language=language),

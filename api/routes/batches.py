@@ -13,9 +13,12 @@ from cerna.api.requests import (
     by_code,
     lot_for,
 )
+from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Batch
-from cerna.ledger.views.batches import BatchSummary, BatchView, batch_summary, batch_view
+from cerna.ledger.views.access import forbidden
+from cerna.ledger.views.batches import BatchSummary, BatchView, EventView, batch_summary, batch_view, event_views
 from cerna.ledger.views.explanation import ExplainedEvent, explain_batch
+from cerna.ledger.views.history import STEPS_IN_AN_ANSWER, history
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 from cerna.ledger.views.search import find_batch
 
@@ -44,10 +47,29 @@ def look_up_batch(ledger: TheLedger, reader: SignedReader, name: Name) -> BatchS
 
 
 @router.get("/batches/{code}")
-def read_batch(ledger: TheLedger, reader: LabelReader, code: str) -> BatchView:
-    """History, figures and findings."""
+def read_batch(ledger: TheLedger, reader: LabelReader, code: str, whole: bool = False) -> BatchView:
+    """History, figures and findings. Of a long history it lists the nearest 1,000 events, unless `whole` is set."""
+    if whole and reader.party is None:
+        raise forbidden("a party")
     with ledger.read() as snapshot:
-        return batch_view(snapshot.state, lot_for(reader, snapshot.state, code), snapshot.leaves_at, reader)
+        batch = lot_for(reader, snapshot.state, code)
+        told = history(snapshot.state, batch, None if whole else STEPS_IN_AN_ANSWER)
+        return batch_view(snapshot.state, batch, snapshot.leaves_at, reader, told)
+
+
+@router.get("/batches/{code}/events")
+def list_events(
+    ledger: TheLedger, reader: LabelReader, code: str, after: After = "", limit: Limit = DEFAULT_PAGE_ITEMS
+) -> Page[EventView]:
+    """The whole history, oldest first, with exact shares."""
+    with ledger.read() as snapshot:
+        told = history(snapshot.state, lot_for(reader, snapshot.state, code))
+        entries = [str(step.index) for step in told.steps]
+        if after and after not in entries:
+            raise refusal("not_found", "That entry is not in this lot's history.", "Begin again without it.", "after")
+        start = entries.index(after) + 1 if after else 0
+        items = event_views(snapshot.state, told.steps[start : start + limit], told.shares, snapshot.leaves_at, reader)
+    return {"items": items, "next": entries[start + limit - 1] if start + limit < len(entries) else None}
 
 
 @router.get("/batches/{code}/token")

@@ -1,33 +1,43 @@
 """show, stock and label."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from cerna.cli.app import Json, Lot, Reader, Server, app
+
+if TYPE_CHECKING:
+    from cerna.ledger.store.snapshot import Snapshot
 
 
 @app.command()
 def show(
     lot: Lot,
     explain: Annotated[bool, typer.Option("--explain", help="Trace each figure to its formula and factors.")] = False,
+    whole: Annotated[bool, typer.Option("--all", help="List every event, however long the history is.")] = False,
     reader: Reader = None,
     server: Server = None,
     as_json: Json = False,
 ) -> None:
     """Show a lot's history, figures and findings."""
-    from cerna.cli.batch_tables import print_batch, print_explanation
+    from cerna.cli.batch_tables import MAX_ROWS_SHOWN, print_batch, print_explanation
     from cerna.cli.output import print_json
     from cerna.cli.session import connect
     from cerna.ledger.replay.records import Batch
-    from cerna.ledger.views.batches import batch_view
+    from cerna.ledger.views.batches import BatchView, batch_view
     from cerna.ledger.views.explanation import explain_batch
+    from cerna.ledger.views.history import STEPS_IN_AN_ANSWER, history
+
+    def locally(now: "Snapshot") -> BatchView:
+        found = now.state.need(Batch, code)
+        told = history(now.state, found, None if whole else STEPS_IN_AN_ANSWER)
+        return batch_view(now.state, found, now.leaves_at, told=told)
 
     with connect(server, reader) as session:
         code, explanation = session.batch_code(lot), []
         route = f"/batches/{code}"
-        batch = session.read(route, lambda now: batch_view(now.state, now.state.need(Batch, code), now.leaves_at))
+        batch = session.read(route, locally, **({"whole": "true"} if whole else {}))
         if explain:
             explanation = session.read(
                 f"{route}/explanation", lambda now: explain_batch(now.state, now.state.need(Batch, code))
@@ -35,8 +45,8 @@ def show(
     if as_json:
         print_json({**batch, "explanation": explanation} if explain else batch)
     else:
-        print_batch(batch, all_findings=explain)
-        print_explanation(explanation)
+        print_batch(batch, all_findings=explain, all_rows=whole)
+        print_explanation(explanation if whole else explanation[-MAX_ROWS_SHOWN:])
 
 
 @app.command()

@@ -18,6 +18,7 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Party, Step
 from cerna.ledger.views.batches import BatchView, batch_view
 from cerna.ledger.views.figures import shown_modules
+from cerna.ledger.views.history import history
 
 UNTP_CONTEXT = "https://vocabulary.uncefact.org/untp/0.7.0/context/"
 UNKNOWN_COUNTRY = "ZZ"  # the schema requires a country, and the log does not always show one
@@ -121,7 +122,8 @@ def passport(scope: Scope) -> Json:
     if batch.voided:
         raise refusal("not_found", f"Lot {batch.lot} was voided, so it has no passport.", "Its page says why.")
     last, url = scope.shaping[-1], scope.batch_url(batch.key)
-    view = batch_view(scope.state, replace(batch, steps=()), scope.snapshot.leaves_at)
+    told = history(scope.state, replace(batch, steps=()), most_steps=1)  # a passport lists no events
+    view = batch_view(scope.state, batch, scope.snapshot.leaves_at, scope.reader, told)
     recorded = opened(scope.snapshot.leaves_at([last.calculated_at])[last.calculated_at])[0].recorded
     passport_id = f"{url}#passport-{last.index}-{edition_of(last)}"
     bundle = _link(scope.export_url(batch.key, "bundle.zip"), "Evidence bundle", "application/zip")

@@ -14,7 +14,7 @@ from cerna.ledger.replay.state import R, State
 from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.access import Reader
-from cerna.ledger.views.batches import history
+from cerna.ledger.views.history import history
 
 RECORDS_PER_PAGE = 2_000
 
@@ -90,7 +90,7 @@ class Scope:
     def steps(self) -> list[Step]:
         """Those, and the subject's other steps, voided ones included."""
         if self.batch:
-            return history(self.state, self.batch)[0]
+            return history(self.state, self.batch).steps
         assert self.project
         steps = {step.index: step for step in self.shaping}
         for index, statement in self.statements(self.project.entries).items():

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, select
 from cerna.ledger.replay import engine  # noqa: F401  (loads every handler, and so every record type)
 from cerna.ledger.replay.records import REPLAY_REVISION
 from cerna.ledger.replay.state import R, Record, encode_record, record_decoder
+from cerna.ledger.store.metering import count_rows
 from cerna.ledger.store.sql import rows_among, write_rows
 from cerna.ledger.store.tables import records
 
@@ -49,7 +50,9 @@ class RecordTable:
         if owner is not None:
             query = query.where(records.c.owner == owner)
         decode = record_decoder(record_type).decode
-        return [decode(value) for _, value in self.connection.execute(query, {"kind": record_type.KIND})]
+        rows = self.connection.execute(query, {"kind": record_type.KIND}).all()
+        count_rows(len(rows))
+        return [decode(value) for _, value in rows]
 
     def save(self, changed: Sequence[Record]) -> None:
         write_rows(self.connection, _SAVE, ((one.KIND, one.key, one.owner, encode_record(one)) for one in changed))

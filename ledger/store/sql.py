@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
+from cerna.ledger.store.metering import count_rows
+
 KEYS_PER_QUERY = 496
 KEYS_ROUNDED_TO = 8  # by repeating the last, so that SQLite has few statements to prepare
 ROWS_PER_WRITE = 10_000
@@ -45,6 +47,7 @@ def rows_among(connection: Connection, query: str, values: Sequence[object], *pa
     """Runs a query that ends in a column's name, for the rows where that column has one of `values`."""
     if not values:
         return []
+    count_rows(len(values))
     if not (sqlite := _sqlite_of(connection)):
         return rows_of(connection, f"{query} = ANY(?)", *parameters, list(values))
     rows: list[Any] = []

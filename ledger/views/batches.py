@@ -13,10 +13,8 @@ from cerna.ledger.events.types.declarations import LEVELS
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.replay.basis import methodology_named
-from cerna.ledger.replay.lineage import batch_lineage, volume_shares
-from cerna.ledger.replay.lookups import step_at, steps_at
+from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.records import Batch, Key, Party, Step
-from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.access import OPERATOR, AsDrawn, Reader
 from cerna.ledger.views.figures import (
@@ -30,6 +28,7 @@ from cerna.ledger.views.figures import (
     per_cubic_metre,
     rounded,
 )
+from cerna.ledger.views.history import History, history
 from cerna.ledger.views.installations import InstallationView, installation_view, reasons_view
 
 LeafReader = Callable[[Iterable[int]], Mapping[int, bytes]]
@@ -101,6 +100,8 @@ class BatchView(BatchSummary):
     document: str | None  # bis, product_epd or sector_epd; null for traced timber
     gaps: list[Reason]
     events: list[EventView]
+    complete: bool  # false if `events` holds only the nearest part of a long history; each `share` is then a least
+    untold_share: str  # of the timber, whose origin lies beyond `events`
     installations: list[InstallationView]
 
 
@@ -135,15 +136,6 @@ def batch_summary(state: State, batch: Batch) -> BatchSummary:
         "date": batch.shaped_on,
         "voided": batch.voided,
     }
-
-
-def history(state: State, batch: Batch) -> tuple[list[Step], dict[int, Decimal]]:
-    """The batch's steps in replay order, voided ones included, and the shares of those that shaped it."""
-    shaping = [] if batch.voided else batch_lineage(state, batch)
-    steps = {step.index: step for step in steps_at(state, batch.steps) if step.batch == batch.key}
-    steps.update((step.index, step) for step in shaping)
-    in_order = sorted(steps.values(), key=lambda step: step.position)
-    return under(state, in_order, step_at(state, batch.shaped_by).basis), volume_shares(shaping) if shaping else {}
 
 
 def _corrections(state: State, step: Step, read_leaves: LeafReader, reader: Reader) -> list[CorrectionView]:
@@ -204,11 +196,21 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
     }
 
 
-def batch_view(state: State, batch: Batch, read_leaves: LeafReader, reader: Reader = OPERATOR) -> BatchView:
+def event_views(
+    state: State, steps: list[Step], shares: Mapping[int, Decimal], read_leaves: LeafReader, reader: Reader
+) -> list[EventView]:
+    state.prefetch(Batch, {code for step in steps for code in step.batches})
+    return [event_view(state, step, shares.get(step.index), read_leaves, reader) for step in steps]
+
+
+def batch_view(
+    state: State, batch: Batch, read_leaves: LeafReader, reader: Reader = OPERATOR, told: History | None = None
+) -> BatchView:
+    """Lists the events of `told`, by default the whole history. The figures are always the whole history's."""
+    told = told or history(state, batch)
     methodology, timber = batch_methodology(state, batch), step_at(state, batch.shaped_by).timber
-    modules, (steps, shares) = modules_of(timber, methodology), history(state, batch)
-    state.prefetch(Batch, [step.batch for step in steps])
-    own = [step for step in steps if step.batch == batch.key]
+    modules = modules_of(timber, methodology)
+    own = [step for step in told.steps if step.batch == batch.key]
     is_packaging = "packaging" in timber.products  # no further event or paper would make it count
     return {
         **batch_summary(state, batch),
@@ -219,6 +221,8 @@ def batch_view(state: State, batch: Batch, read_leaves: LeafReader, reader: Read
         "level": level_of(timber),
         "document": _DOCUMENTS[timber.declared.level] if timber.declared else None,
         "gaps": reasons_view(["ineligible_product"] if is_packaging else gaps(timber) + missing_papers(timber)),
-        "events": [event_view(state, step, shares.get(step.index), read_leaves, reader) for step in steps],
+        "events": event_views(state, told.steps, told.shares, read_leaves, reader),
+        "complete": told.is_complete,
+        "untold_share": rounded(told.untold_share),
         "installations": [installation_view(state, step) for step in own if step.installed and not step.voided],
     }

@@ -9,8 +9,8 @@ from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import recalculate
 from cerna.ledger.replay.records import Batch, Step
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.batches import history
 from cerna.ledger.views.figures import PerCubicMetre, per_cubic_metre, rounded
+from cerna.ledger.views.history import history
 
 
 class TermView(TypedDict):
@@ -72,4 +72,4 @@ def explain_steps(state: State, steps: list[Step]) -> list[ExplainedEvent]:
 
 
 def explain_batch(state: State, batch: Batch) -> list[ExplainedEvent]:
-    return explain_steps(state, [step for step in history(state, batch)[0] if not step.voided])
+    return explain_steps(state, [step for step in history(state, batch).steps if not step.voided])

@@ -8,13 +8,14 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.handlers.parties import trail_of
 from cerna.ledger.replay.records import Batch, Key, Project
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.batches import LeafReader, history
+from cerna.ledger.views.batches import LeafReader
+from cerna.ledger.views.history import STEPS_ON_A_PAGE, history
 
 
-def _own_entries(state: State, batch: Batch) -> dict[int, tuple[int, ...]]:
+def _own_entries(state: State, batch: Batch, most_steps: int | None) -> dict[int, tuple[int, ...]]:
     """Each entry that may be asked for, with the corrections and the receipt that go with it."""
     own: dict[int, tuple[int, ...]] = {}
-    for step in history(state, batch)[0]:
+    for step in history(state, batch, most_steps).steps:
         own[step.index] = (*step.corrections, *([step.arrival.entry] if step.arrival else []))
         if step.installed and (verified_at := state.need(Project, step.installed.project).verified_at) is not None:
             own[verified_at] = ()
@@ -23,7 +24,9 @@ def _own_entries(state: State, batch: Batch) -> dict[int, tuple[int, ...]]:
 
 def proof_leaves(state: State, batch: Batch, wanted: Collection[int], read_leaves: LeafReader) -> dict[int, bytes]:
     """The wanted events, their corrections and receipts, and the entries that name their signers and receivers."""
-    own = _own_entries(state, batch)
+    own = _own_entries(state, batch, STEPS_ON_A_PAGE)
+    if not own.keys() >= set(wanted):
+        own = _own_entries(state, batch, None)
     if foreign := [index for index in wanted if index not in own]:
         message = f"Entry {foreign[0]} is not in this batch's history."
         raise refusal("not_found", message, "Ask for entries that the batch lists.", "entries")

@@ -40,7 +40,7 @@ def test_too_long_a_lineage_is_refused(world, server, monkeypatch):
     for module in ("lineage", "rebalance"):
         monkeypatch.setattr(f"cerna.ledger.replay.{module}.MAX_LINEAGE_STEPS", 2)
     with Client(server) as client, refused("lineage_too_large"):
-        client.get(f"/batches/{code}")
+        client.get(f"/batches/{code}/events")
     with refused("lineage_too_large"):
         world.correct(first, fuel_l=1)
     assert world.size == size

@@ -16,7 +16,7 @@ from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.store.snapshot import Snapshot
 from tests.carbon.declared_rows import bis, epd
-from tests.support.browser import assert_accessible
+from tests.support.browser import assert_accessible, unfold
 from tests.support.publishing import photo, plot_file, polygon, publish_harvest
 from tests.support.rows import chain, drying, harvest, installation, regroup, transport
 
@@ -25,7 +25,7 @@ MARKUP = "<img src=x onerror=alert(1)>\"'{0}&amp;"
 
 def open_lot(page, server, world, lot):
     page.goto(f"{server}/b/{world.batch(lot)['code']}")
-    return page
+    return unfold(page)
 
 
 def assert_passes(page):
@@ -156,6 +156,7 @@ def test_markup_in_any_field_stays_text(world, server, page):
     world.correct(entries[0], distance_km=41, reason=MARKUP)
     world.log("Rexistro de Proba", "party", "2025-08-01", party=world.code("all"), name=MARKUP)
     page.goto(f"{server}/b/{code}")
+    unfold(page)
     assert_passes(page)
     assert page.locator("main img, main script").count() == 0
     for section in (".hero", "#origin", "#journey", "#changes", "#downloads"):
@@ -168,6 +169,7 @@ def test_published_plots_and_photos_show_until_they_are_erased(world, server, pa
     plots, picture = Attachment("plots.geojson", plot_file(polygon())), photo()
     code = publish_harvest(world, "P", [plots, picture], published_plots=plots.digest, published=[picture.digest])
     page.goto(f"{server}/b/{code}")
+    unfold(page)
     box = page.locator("path.parcel").evaluate("path => [path.getBBox().width, path.getBBox().height]")
     assert box[0] / box[1] == pytest.approx(2 * math.cos(math.radians(43)), abs=0.02)
     assert "27028A99900001" in page.locator("#origin").inner_text()
@@ -177,6 +179,7 @@ def test_published_plots_and_photos_show_until_they_are_erased(world, server, pa
     erasure = {"digests": [plots.digest, picture.digest], "reason": "Asked for"}
     world.ledger.append([world.sign("all", "erasure", "2025-08-01", erasure)])
     page.reload()
+    unfold(page)
     assert page.locator(".parcel, .photos").count() == 0
     assert "has been erased" in page.locator("#origin").inner_text()
 
@@ -218,6 +221,7 @@ def weight_of(page, address):
     """Bytes of the page and all that it loads, uncompressed, but for the proof."""
     responses = []
     page.on("response", lambda response: responses.append(response))
+    page.route("**/*", lambda route: route.continue_())  # which turns the browser's cache off
     page.goto(address)
     assert_passes(page)
     return sum(len(each.body()) for each in {each.url: each for each in responses}.values() if "/proof" not in each.url)
@@ -245,6 +249,9 @@ def test_a_lineage_of_ten_thousand_events_stays_under_100_kb(world, server, page
     world.ledger.append(signed)
     assert len(signed) > 10_000
     assert weight_of(page, f"{server}/b/{code}") < 100_000
+    assert "very long history" in page.locator("#places").inner_text()
+    assert weight_of(page, server + f"/b/{code}" + page.get_by_text("Go further back").get_attribute("href")) < 100_000
+    unfold(page)
     assert "9,900 loads" in page.locator("#journey").inner_text()
     assert page.locator(".way").inner_text() == "50 km"  # the mean of 1 to 99
 

@@ -13,6 +13,7 @@ from cerna.ledger.log.checkpoint import Checkpoint, read_checkpoint, sign_checkp
 from cerna.ledger.log.merkle import Frontier, inclusion_proof, leaf_hash
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.store.snapshot import Snapshot
+from tests.support.browser import unfold
 from tests.support.rows import chain, harvest, transport
 
 PROOF = re.compile("/proof")
@@ -60,6 +61,7 @@ def test_an_honest_page_passes_and_says_what_that_leaves_open(lot, page):
     assert verdict(page, lot)[0] == "passed"
     expect(page.locator(".seal")).to_have_text("Signatures checked", use_inner_text=True)
     expect(page.locator(".alarm")).to_be_hidden()
+    page.locator("#check summary").click()
     assert "That what was signed is true" in page.locator("#check").inner_text()
 
 
@@ -76,6 +78,7 @@ def test_inserted_replaced_and_voided_events_and_receipts_pass(world, server, pa
     (leg,) = world.add([transport("P", date="2025-07-01", to="mill")])
     world.add([{"type": "receipt", "date": "2025-07-02", "entry": leg}], "mill")
     assert verdict(page, f"{server}/b/{world.batch('P')['code']}")[0] == "passed"
+    unfold(page)
     assert page.locator(".change h3 .badge").all_inner_texts() == ["Voided", "Amended", "Amended", "Added later"]
     assert "Receipt confirmed · 2 Jul 2025" in page.locator("#journey").inner_text()
 

@@ -67,3 +67,10 @@ def assert_accessible(page):
     serious = [each for each in violations if each["impact"] in ("serious", "critical")]
     assert [(each["id"], [node["html"][:200] for node in each["nodes"]]) for each in serious] == []
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def unfold(page):
+    """Opens the folded parts of a label's page. It needs no script of the page's own."""
+    while page.locator(".fold:not([open])").count():
+        page.locator(".fold:not([open]) > summary").first.click()
+    return page

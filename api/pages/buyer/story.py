@@ -3,21 +3,27 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from urllib.parse import urlencode
 
-from cerna.api.pages.buyer.carbon import carbon_columns
+from cerna.api.pages.buyer.carbon import carbon_columns, whole_lot
+from cerna.api.pages.buyer.galicia_map import Place, places_of, province_outlines
 from cerna.api.pages.buyer.journey import CONVERSIONS, Hop, Stage, route_of, stages_of, travelled_km
 from cerna.api.pages.buyer.outline import Outline, outline_of
+from cerna.ledger.events.codes import TOKEN_PARAMETER
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.replay.monitoring import Listing, monitoring_of
 from cerna.ledger.replay.records import Batch, Key, Party, Project
 from cerna.ledger.store.snapshot import Snapshot
-from cerna.ledger.views.access import ANYONE
-from cerna.ledger.views.batches import CorrectionView, EventView, batch_view, history
+from cerna.ledger.views.access import ANYONE, AsDrawn
+from cerna.ledger.views.batches import CorrectionView, EventView, batch_view
 from cerna.ledger.views.figures import FindingView
+from cerna.ledger.views.history import STEPS_ON_A_PAGE, history
 
+STEPS_IN_A_LONG_STORY = 15_000
 MAX_PUBLISHED_FILES = 12
+MAX_PLOTS_PLACED = 8
 _PHOTO_STARTS = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
 
 
@@ -50,17 +56,34 @@ class Verification:
 
 
 class Story:
-    def __init__(self, snapshot: Snapshot, batch: Batch, token: str | None) -> None:
-        self.token = token
+    def __init__(self, snapshot: Snapshot, batch: Batch, token: str | None, *, is_long: bool = False) -> None:
         self._snapshot = snapshot
-        self.batch = batch_view(snapshot.state, batch, snapshot.leaves_at, ANYONE)
+        self._token = token
+        self.is_long = is_long
+        self.is_as_drawn = isinstance(batch, AsDrawn)
+        told = history(snapshot.state, batch, STEPS_IN_A_LONG_STORY if is_long else STEPS_ON_A_PAGE)
+        self.batch = batch_view(snapshot.state, batch, snapshot.leaves_at, ANYONE, told)
         self.size, self.ledger_key = snapshot.size, snapshot.settings.ledger_key
         self.installations = {each["entry"]: each for each in self.batch["installations"]}
         # The view rounds shares, and thousands of loads would each round to nothing.
-        self.shares = history(snapshot.state, batch)[1]
+        self.shares = told.shares
+        self.untold_share = told.untold_share
+        self.whole_lot = whole_lot(self.batch)
         self.carbon = carbon_columns(self.batch)
         self._standing = [event for event in self.batch["events"] if not event["voided"]]
         self._outlines: dict[str, Outline | None] = {}
+
+    def query(self, **parameters: str) -> str:
+        """What follows an address about this lot, with its label's token."""
+        parameters |= {TOKEN_PARAMETER: self._token} if self._token else {}
+        return f"?{urlencode(parameters)}" if parameters else ""
+
+    @property
+    def codes(self) -> frozenset[str]:
+        """What new events could change the page through: the lot, its projects, and legs that await a receipt."""
+        lots = (event["batch"] for event in self._standing if event["to"] and not event["received_on"])
+        projects = (each["project_code"] for each in self.installations.values())
+        return frozenset((self.batch["code"], *lots, *projects))
 
     def stages(self, most: int) -> list[Stage]:
         return stages_of(self.batch["events"], most)
@@ -90,6 +113,17 @@ class Story:
         found = (event for event in self._standing if not event["takes"])
         return sorted(found, key=lambda event: -self.shares.get(event["entry"], Decimal(0)))
 
+    @cached_property
+    def places(self) -> list[Place]:
+        return places_of(
+            (event, self.share_of([event]), self.outline(event) if rank < MAX_PLOTS_PLACED else None)
+            for rank, event in enumerate(self.origins)
+        )
+
+    @property
+    def provinces(self) -> dict[str, str]:
+        return province_outlines()
+
     def share_of(self, events: list[EventView]) -> Decimal:
         return sum((self.shares.get(event["entry"], Decimal(0)) for event in events), Decimal(0))
 
@@ -118,12 +152,12 @@ class Story:
         """It is `verified` only if none is left in stock, and all that was installed has been verified."""
         if self.batch["voided"]:
             return ["voided"]
-        is_whole = all(each["verified"] for each in self.installations.values()) and not Decimal(
-            self.batch["left_m3"] or 0
-        )
+        left_m3 = Decimal(self.batch["left_m3"] or 0)
+        is_whole = all(each["verified"] for each in self.installations.values()) and not left_m3
         holds = {
             "declared": self.batch["document"],
-            "calculated": not self.verified_m3,
+            "calculated": not self.verified_m3 and not self.is_as_drawn,
+            "as_drawn": self.is_as_drawn,
             "verified": self.verified_m3 and is_whole,
             "partly_verified": self.verified_m3 and not is_whole,
             "in_doubt": self._is_in_doubt(),

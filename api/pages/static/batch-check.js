@@ -50,8 +50,11 @@ async function provedStatements() {
       if (!(await isIncluded(leaf, index, path, checkpoint))) throw new Verdict("failed", "inclusion", index);
       statements.set(index, statement);
     }
+    // These hold a person's tax number, so only the server's word for them is given.
+    for (const { index, statement } of proof.withheld ?? []) {
+      if (!statements.has(index)) statements.set(index, { ...statement, withheld: true });
+    }
   }
-  if ([...statements.keys()].some((index) => index >= Number(panel.dataset.size))) throw new Verdict("stale");
   return new Map([...statements].sort(([a], [b]) => a - b));
 }
 
@@ -115,10 +118,13 @@ async function check() {
   const events = replay(statements);
   // 3.
   const wrong = marks.filter((mark) => !events.has(mark.entry) || !matches(mark, events.get(mark.entry)));
+  const isNewer = [...statements.keys()].some((index) => index >= Number(panel.dataset.size));
+  if (wrong.length && isNewer) throw new Verdict("stale");
   for (const { element } of wrong) element.classList.add("mismatch");
   if (wrong.length) throw new Verdict("failed", "value", wrong[0].entry);
   // 4.
   if (!marks.some((mark) => events.get(mark.entry).fields.batch === code)) throw new Verdict("failed", "lot");
+  if ([...statements.values()].some((statement) => statement.withheld)) throw new Verdict("partial");
   return { entries: statements.size, values: marks.filter((mark) => mark.form !== "state").length };
 }
 
@@ -129,6 +135,13 @@ function show(state, { reason, ...blanks } = {}) {
   }
   for (const blank of panel.querySelectorAll("[data-blank]")) blank.textContent = blanks[blank.dataset.blank] ?? "";
 }
+
+// A link into a folded part opens it, which not every browser does by itself.
+function unfold() {
+  document.getElementById(location.hash.slice(1))?.closest("details")?.setAttribute("open", "");
+}
+addEventListener("hashchange", unfold);
+unfold();
 
 show("running");
 try {
