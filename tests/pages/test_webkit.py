@@ -27,6 +27,8 @@ def test_enrol_log_offline_reload_and_sync(webkit, world, cerna):
         webkit.type(f"[data-name={name}] input", text)
     webkit.command("/refresh")
     webkit.click("main button.sign")
+    webkit.expect_text(".warnings", "no FSC or PEFC certificate")
+    webkit.click("main button.sign")
     webkit.expect_text(BADGE, "Waiting")
     webkit.command("/refresh")
     webkit.expect_text(BADGE, "Waiting")

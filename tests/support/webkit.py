@@ -11,7 +11,7 @@ import time
 import httpx
 import pytest
 
-TIMEOUT_S = 60
+TIMEOUT_S = 30
 
 
 def until(look, what):
