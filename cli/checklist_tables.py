@@ -38,6 +38,12 @@ def print_checklist(view: ChecklistView, *, every: bool) -> None:
     if every:
         files = [(each["item"], digest) for each in view["items"] for digest in each["evidence"]]
         print_table("Evidence files", ("Item", "Digest"), [*files, *(("dnsh", each) for each in view["dnsh_evidence"])])
+    if sample := view.get("sample"):
+        print_table(
+            f"To inspect: {len(sample['installations'])} of {sample['out_of']}, picked by the log's root (§5.3.4)",
+            (">Entry", "Lot", "Element", ">m³"),
+            ((each["entry"], each["lot"], each["element"], each["standing_m3"]) for each in sample["installations"]),
+        )
     _print_findings(view["findings"], every=every)
     print_blockers("Before it can be conforming:", view["blockers"])
     seen = f"--kind {view['kind']} --log-size {view['log_size']}"

@@ -105,8 +105,13 @@ def _log_event(type_name: str, author: str, server: str | None, as_json: bool, c
     if type_name != "correction" and "machine_files" not in cells:
         cells.setdefault("date", datetime.datetime.now().astimezone().date().isoformat())
     row, options = Row(None, {"type": type_name, **_translated(type_name, cells)}), Options(known_by_content=False)
+    standing = None
     with connect(server, author) as session:
         plan, receipts = write_rows(session, [row], LocalFiles(), options)
+        if not as_json and receipts and type_name in ("transfer", "retirement"):
+            from cerna.cli.registry_tables import standing_today
+
+            standing = standing_today(session, plan.drafts[-1].data["project"])
     if as_json:
         events = [written(draft, receipt) for draft, receipt in zip(plan.drafts, receipts, strict=True)]
         print_json({"known": False, **events[-1], "events": events} if events else {"known": True})
@@ -115,6 +120,8 @@ def _log_event(type_name: str, author: str, server: str | None, as_json: bool, c
         say(f"Ref {cells['ref']} is already in the ledger." if "ref" in cells else "It is already in the ledger.")
     for draft, receipt in zip(plan.drafts, receipts, strict=True):
         say(describe(draft, receipt))
+    if standing:
+        say(f"The project's standing today: {standing}")
     print_serious_findings(plan)
 
 

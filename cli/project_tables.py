@@ -5,11 +5,12 @@ from decimal import Decimal
 from cerna.cli.level_tables import print_levels
 from cerna.cli.output import print_table, say
 from cerna.cli.tables import print_installations, print_projects, short
+from cerna.ledger.replay.issuance import CAUSES
 from cerna.ledger.views.ecosoc import EcosocView
 from cerna.ledger.views.estimates import EstimateView
 from cerna.ledger.views.figures import ProblemView
 from cerna.ledger.views.projects import ProjectView
-from cerna.ledger.views.verifications import VerificationView
+from cerna.ledger.views.verifications import ReversalView, VerificationView
 
 
 def print_blockers(heading: str, blockers: list[ProblemView]) -> None:
@@ -75,9 +76,45 @@ def _outcome(verification: VerificationView) -> str:
     parts = [f"issued {verification['issued']}"] if verification["issued"] else []
     if settled := verification["settlement"]:
         parts.append(f"settled: {settled['unsold']} unsold, {settled['pool']} pool, {settled['debt']} debt")
+        parts += [f"for {CAUSES[cause]}" for cause in verification["settled_for"]]
+    if sold := verification["sold_after_loss"]:
+        parts.append(f"{sold} had been sold since the loss")
     if objections := verification["non_conformities"]:
         parts.append(f"non-conformities: {len(objections)}")
     return "; ".join(parts)
+
+
+def _state_of(reversal: ReversalView) -> str:
+    if reversal["voided"]:
+        return "void"
+    return "in doubt" if reversal["in_doubt"] else "settled" if reversal["settled"] else "open"
+
+
+def _print_history(project: ProjectView) -> None:
+    print_table(
+        "Reversals",
+        (">Entry", "Date", ">m³", "Cause", ">Owed", ""),
+        (
+            (
+                *(each["entry"], each["date"], sum(Decimal(loss["volume_m3"]) for loss in each["losses"])),
+                *(each["cause"], each["owed"], _state_of(each)),
+            )
+            for each in project["reversals"]
+        ),
+    )
+    print_table(
+        "Monitoring records",
+        (">Entry", "Date", "Timber", ""),
+        ((each["entry"], each["date"], each["condition"], each["summary"]) for each in project["monitoring_records"]),
+    )
+    for issue in project["issues"] if len(project["issues"]) > 1 else ():
+        say(f"Credits {issue['first']} to {issue['last']} are monitored until {issue['monitoring_ends_on']}.")
+    for each in project["successions"]:
+        say(f"On {each['date']} it passed from {each['former']} to {each['successor']} (entry {each['entry']}).")
+    if project["offered_to"]:
+        say("It is offered to a new promoter, who takes it over by signing the same `succession`.")
+    if ground := project["cancelled_for"]:
+        say(f"The registry cancelled it for {ground.replace('_', ' ')} (Decree 95/2025, art. 41).", "yellow")
 
 
 def print_project(project: ProjectView) -> None:
@@ -97,11 +134,16 @@ def print_project(project: ProjectView) -> None:
             for each in project["verifications"]
         ),
     )
+    _print_history(project)
     if project["status"] == "draft" and not project["installations"]:
         print_blockers("Before it can be validated and registered:", project["ex_ante_blockers"])
     elif project["status"] != "cancelled":
         print_blockers("Before a verification can issue credits:", project["blockers"])
-    say(f"Issued: {project['issued']}. Made good: {project['made_good']}. Standing: {project['standing']}.", "bold")
+    say(f"Issued: {project['issued']}. Made good: {project['paid']}. Standing: {project['standing']}.", "bold")
+    if project["outstanding"]:
+        say(f"Outstanding: {project['outstanding']} credits are the promoter's debt, and nothing backs them.", "yellow")
+    if project["released"]:
+        say(f"{project['released']} credits lost their timber after their own monitoring had ended.")
     if project["lapsed"]:
         say(f"Monitoring ended on {project['monitoring_ends_on']}, and the credits still held have lapsed.")
     elif project["owed"]:

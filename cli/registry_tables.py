@@ -1,15 +1,26 @@
 """The registry, accounts, serials and deadlines on a terminal."""
 
+import datetime
 from collections.abc import Sequence
 
 from cerna.cli.output import print_table, say
+from cerna.cli.session import Session
 from cerna.ledger.replay.handlers.registry import FREEZES
+from cerna.ledger.replay.records import Project
+from cerna.ledger.replay.standing import WARNINGS, standing_of
+from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.due import Duty
+from cerna.ledger.views.lifetime import StandingView, standing_view
 from cerna.ledger.views.registry import AccountView, RegistryView, SerialRange, SerialView
 
 
 def serials(block: SerialRange) -> str:
     return f"{block['first_serial']} to {block['last_serial'].rpartition('-')[2]}"
+
+
+def standing_sentence(standing: StandingView) -> str:
+    debt = f" Unpaid: {standing['outstanding']:,} credits." if standing["outstanding"] else ""
+    return f"{'; '.join(WARNINGS[name] for name in standing['warnings']) or 'in good standing'}.{debt}"
 
 
 def totals_sentence(view: RegistryView) -> str:
@@ -39,7 +50,10 @@ def print_registry(view: RegistryView) -> None:
     )
     say(totals_sentence(view), "bold")
     if view["owed"] or view["debt"]:
-        say(f"From reversals, {view['owed']:,} credits await settlement, and promoters owe {view['debt']:,}.", "yellow")
+        say(
+            f"{view['owed']:,} credits await settlement, and promoters owe {view['debt']:,}.",
+            "yellow",
+        )
     if view["pool"]["shortfall_t"] != "0.000":
         say(f"The pool is {view['pool']['shortfall_t']} t short of what it has paid out.", "yellow")
 
@@ -55,6 +69,9 @@ def print_serial(view: SerialView) -> None:
             for each in view["history"]
         ),
     )
+    for each in view["history"]:
+        if each["project_standing"]["warnings"] and each["type"] in ("transfer", "retirement"):
+            say(f"At entry {each['entry']}, {standing_sentence(each['project_standing'])}", "yellow")
 
 
 def print_account(view: AccountView) -> None:
@@ -69,6 +86,8 @@ def print_account(view: AccountView) -> None:
     )
     say(f"{view['party']} holds {view['held']:,} credits, {view['ecosoc']:,} of them ECOSOC.", "bold")
     for holding in view["holdings"]:
+        if holding["project_standing"]["warnings"]:
+            say(f"{holding['project']}: {standing_sentence(holding['project_standing'])}", "yellow")
         if why := holding["frozen_because"]:
             say(f"{holding['frozen']:,} of {holding['project']} are frozen: {'. '.join(FREEZES[why])}", "yellow")
     if view["debt"]:
@@ -85,3 +104,15 @@ def print_duties(duties: Sequence[Duty]) -> None:
         ),
     )
     say(f"{sum(each['overdue'] for each in duties):,} of {len(duties):,} are overdue." if duties else "Nothing is due.")
+
+
+def standing_today(session: Session, code: str) -> str:
+
+    def locally(now: Snapshot) -> StandingView:
+        return standing_view(
+            standing_of(
+                now.state, now.state.need(Project, code), datetime.datetime.now(datetime.UTC).date().isoformat()
+            )
+        )
+
+    return standing_sentence(session.read(f"/registry/projects/{code}/standing", locally))

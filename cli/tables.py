@@ -52,9 +52,9 @@ def print_passed_audit(report: AuditReport) -> None:
     print_projects(report.projects)
     print_table(
         "Credits issued, recomputed from the log",
-        ("Project", ">Issued", ">Made good", ">Owed", ">Standing"),
+        ("Project", ">Issued", ">Made good", ">Unpaid debt", ">Owed", ">Standing"),
         (
-            (each["project"], each["issued"], each["made_good"], each["owed"], each["standing"])
+            (each["project"], each["issued"], each["paid"], each["outstanding"], each["owed"], each["standing"])
             for each in report.issuance
             if each["issued"]
         ),

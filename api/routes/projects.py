@@ -13,6 +13,7 @@ from cerna.api.requests import (
     TheLedger,
     by_code,
 )
+from cerna.ledger.log.checkpoint import read_checkpoint
 from cerna.ledger.replay.records import Project
 from cerna.ledger.views.checklist import ChecklistView, checklist_view
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
@@ -62,4 +63,4 @@ def read_checklist(ledger: TheLedger, reader: SignedReader, code: str, kind: Kin
     """§5.3.2's checklist as the ledger fills it in, and the open findings. By default, for the kind that is next."""
     with ledger.read() as snapshot:
         project = reader.project(by_code(snapshot.state, Project, code))
-        return checklist_view(snapshot.state, project, snapshot.size, kind)
+        return checklist_view(snapshot.state, project, snapshot.size, kind, read_checkpoint(snapshot.checkpoint()).root)

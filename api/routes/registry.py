@@ -18,11 +18,13 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.monitoring import Listing
 from cerna.ledger.replay.records import Party, Project, index_key
 from cerna.ledger.replay.registry import Block, Movement, movement_key
+from cerna.ledger.replay.standing import standing_of
 from cerna.ledger.replay.state import R, State
 from cerna.ledger.replay.verifications import Accredited, Certificate
 from cerna.ledger.reports.calendar import calendar_file
 from cerna.ledger.views.access import Reader
 from cerna.ledger.views.due import Duty, duties
+from cerna.ledger.views.lifetime import StandingView, standing_view
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 from cerna.ledger.views.projects import ProjectRecord, ProjectSummary, project_record, project_summary
 from cerna.ledger.views.registry import (
@@ -145,3 +147,11 @@ def read_calendar(ledger: TheLedger, reader: SignedReader) -> Response:
         now = ledger.now()
         content = calendar_file(duties(snapshot.state, reader, now[:10]), snapshot.settings.origin, now)
     return Response(content, media_type="text/calendar")
+
+
+@router.get("/registry/projects/{code}/standing")
+def project_standing(ledger: TheLedger, reader: AnyReader, code: str) -> StandingView:
+    """Whatever a buyer should know today before relying on the project's credits."""
+    with ledger.read() as snapshot:
+        project = published(snapshot.state, code, reader)
+        return standing_view(standing_of(snapshot.state, project, ledger.now()[:10]))

@@ -55,6 +55,7 @@ def checklist(
     from cerna.cli.checklist_tables import print_checklist
     from cerna.cli.output import print_json
     from cerna.cli.session import connect
+    from cerna.ledger.log.checkpoint import read_checkpoint
     from cerna.ledger.replay.records import Project
     from cerna.ledger.views.checklist import checklist_view
 
@@ -62,7 +63,9 @@ def checklist(
         code = session.project_code(project)
         view = session.read(
             f"/projects/{code}/checklist",
-            lambda now: checklist_view(now.state, now.state.need(Project, code), now.size, kind),
+            lambda now: checklist_view(
+                now.state, now.state.need(Project, code), now.size, kind, read_checkpoint(now.checkpoint()).root
+            ),
             **({"kind": kind} if kind else {}),
         )
     print_json(view) if as_json else print_checklist(view, every=every)

@@ -119,7 +119,8 @@ def audit(
 def _report(work: Workspace, checkpoint: Checkpoint) -> AuditReport:
     state = work.state
     projects = sorted(
-        (project.entries[0], work.figures.of(project), issuance(project)) for project in work.records.each(Project)
+        (project.entries[0], work.figures.of(project), issuance(state, project))
+        for project in work.records.each(Project)
     )
     return AuditReport(
         ok=True,

@@ -29,6 +29,9 @@ CORRECTION_COLUMNS: dict[str, Kind] = {
     "clear": Many("Fields to empty, joined by +", Text("Field")),
 }
 
+# What a correction can change in events that are not timber's, besides the columns that timber has too.
+_ALSO_CORRECTED = {"reversal": ("losses", "cause", "intentional"), "retirement": ("beneficiary", "purpose")}
+
 # These name files to read, or settle how. They become other cells and attachments before a row is drafted.
 _PLOT_COLUMNS: dict[str, Kind] = {
     "cadastral_reference": Many("The plots' cadastral references, for verifiers", Text("Reference")),
@@ -90,7 +93,9 @@ def columns_of(type_name: str) -> dict[str, Kind]:
     columns = {field.name: field.kind for field in fields if field.name not in DERIVED_FIELDS}
     if type_name == "correction":
         timber = [name for name, event in event_types().items() if issubclass(event, TimberEvent)]
-        return {name: kind for each in timber for name, kind in columns_of(each).items()} | CORRECTION_COLUMNS | columns
+        mended = {name: columns_of(each)[name] for each, names in _ALSO_CORRECTED.items() for name in names}
+        of_timber = {name: kind for each in timber for name, kind in columns_of(each).items()}
+        return mended | of_timber | CORRECTION_COLUMNS | columns
     return columns
 
 

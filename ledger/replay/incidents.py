@@ -36,6 +36,10 @@ class Incident(Record, frozen=True):
         return self.project
 
     @property
+    def stated_at(self) -> int:
+        return max((self.entry, *self.corrections))
+
+    @property
     def is_in_doubt(self) -> bool:
         return self.repeats is not None and self.ruled_at is None and not self.voided
 
@@ -50,12 +54,12 @@ def open_incidents(state: State, project: Project) -> list[Incident]:
 
 
 def repeated_entry(state: State, project: Project, incident: Incident) -> int | None:
-    """The first earlier reversal that names one of the same installations within 30 days."""
+    """The first reversal stated before this one that names one of the same installations within 30 days."""
     installations = {entry for entry, _ in incident.losses}
     day = datetime.date.fromisoformat(incident.date)
     for earlier in incidents_at(state, monitoring_of(state, project).reversals):
         is_near = abs((day - datetime.date.fromisoformat(earlier.date)).days) <= REPEAT_WITHIN_DAYS
         overlaps = any(entry in installations for entry, _ in earlier.losses)
-        if earlier.entry < incident.entry and not earlier.voided and is_near and overlaps:
+        if earlier.stated_at < incident.stated_at and not earlier.voided and is_near and overlaps:
             return earlier.entry
     return None

@@ -5,6 +5,8 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from cerna.ledger.carbon.methodology import ONE, ZERO
+from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.types.verifications import Reversal
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.debts import change_debt, outstanding
@@ -20,6 +22,30 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.revisions import Rule
 
 _CAUSES_OF_LOSSES = ("accident", "intentional")
+
+
+def require_monitored(act: Act, project: Project, date: str) -> None:
+    monitoring = monitoring_of(act.state, project)
+    if has_ended(monitoring, date) or monitoring.lapsed_at is not None:
+        message = f"The carbon of {project.name} has counted as released since {monitoring.ends_on} (§2.7)."
+        raise refusal("monitoring_ended", message, "Nothing needs reporting.", "date")
+
+
+def require_possible(act: Act, project: Project, event: Reversal, date: str) -> None:
+    require_monitored(act, project, date)
+    named_m3: dict[int, Decimal] = {}
+    for loss in event.losses:
+        step = named_step(act.state, loss.entry, "losses")
+        if step.installed is None or step.installed.project != project.key:
+            message = f"Entry {loss.entry} is not an installation in {project.name}."
+            raise refusal("unknown_entry", message, "`cerna credits` lists them.", "losses")
+        if date < step.date:
+            raise refusal("date_order", f"Entry {loss.entry} was installed later.", "Check the date.", "date")
+        standing_m3 = step.installed.volume_m3 - step.reversed_m3 - named_m3.get(loss.entry, 0)
+        if loss.volume_m3 > standing_m3:
+            message = f"Only {plain(standing_m3)} m³ of entry {loss.entry} still stand."
+            raise refusal("overdraw", message, "State no more than that.", "losses")
+        named_m3[loss.entry] = named_m3.get(loss.entry, 0) + loss.volume_m3
 
 
 def lose(state: State, entry: int, volume_m3: Decimal) -> None:
@@ -60,7 +86,8 @@ def apply_loss(act: Act, incident: Incident) -> None:
     owed = state.need(Project, project.key).owed - project.owed
     # Only what is owed can be paid twice.
     repeats = repeated_entry(state, project, incident) if backs_credits and act.follows(Rule.AFTER_ISSUE) else None
-    state.put(replace(incident, owed=owed, released=released, from_pool=0, as_debt=0, repeats=repeats))
+    ruled_at = incident.ruled_at if repeats == incident.repeats else None
+    state.put(replace(incident, owed=owed, released=released, repeats=repeats, ruled_at=ruled_at))
     monitoring = monitoring_of(state, project)
     reversals = tuple(sorted({*monitoring.reversals, incident.entry}))
     open_reversals = tuple(sorted({*monitoring.open_reversals, incident.entry}))

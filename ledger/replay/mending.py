@@ -32,6 +32,7 @@ class Mendable(Record, frozen=True):
     data: dict[str, Any]
     corrections: tuple[int, ...] = ()
     voided: bool = False
+    left_out: bool = False  # by a verifier's ruling
 
     @property
     def event(self) -> Event:
@@ -75,8 +76,10 @@ def mended(act: Act, correction: Correction, old: Mendable) -> Mendable:
     """Saves the event as the correction leaves it, if its author may make it."""
     if old.statement_id != correction.statement:
         raise refusal("unknown_entry", f"Entry {old.entry} holds another statement.", "Check the index.", "statement")
-    if old.voided:
-        raise refusal("voided", f"Entry {old.entry} was voided.", f"Log a new {old.type}.", "entry")
+    if old.voided or old.left_out:
+        raise refusal(
+            "voided", f"Entry {old.entry} was voided, or left out by a verifier.", f"Log a new {old.type}.", "entry"
+        )
     if len(old.corrections) >= MAX_AMENDMENTS_PER_EVENT:
         message = f"Entry {old.entry} already has {MAX_AMENDMENTS_PER_EVENT} corrections."
         raise refusal("too_many_events", message, "No more can be added.", "entry")

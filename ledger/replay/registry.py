@@ -7,8 +7,6 @@ from msgspec.structs import replace
 
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.basis import settings_of
-from cerna.ledger.replay.debts import Debt as Debt
-from cerna.ledger.replay.debts import debt_of as debt_of
 from cerna.ledger.replay.issues import ended_through
 from cerna.ledger.replay.monitoring import has_ended, is_overdue, is_plan_overdue, monitoring_of
 from cerna.ledger.replay.records import Project, index_key

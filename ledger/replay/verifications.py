@@ -8,7 +8,6 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.fingerprints import fingerprint
-from cerna.ledger.replay.incidents import Incident as Incident
 from cerna.ledger.replay.issuance import certified_balance
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.monitoring import Filed, monitoring_of

@@ -26,6 +26,7 @@ from cerna.ledger.views.balances import BalanceView, balance_view
 from cerna.ledger.views.ecosoc import TITLES as ECOSOC_TITLES
 from cerna.ledger.views.ecosoc import ecosoc_view
 from cerna.ledger.views.figures import FindingView, ProblemView, finding_view, problem_view, rounded
+from cerna.ledger.views.sample import SampleView, sample_view
 
 MAX_LINKS_PER_ITEM = 200
 MAX_VALUES_LISTED = 10
@@ -95,6 +96,7 @@ class ChecklistView(TypedDict):
     findings: list[FindingGroup]
     fingerprint: str | None
     blockers: list[ProblemView]
+    sample: SampleView | None
 
 
 def _item(
@@ -218,7 +220,10 @@ def _grouped(state: State, findings: list[tuple[Step, Finding]]) -> list[Finding
     ]
 
 
-def checklist_view(state: State, project: Project, log_size: int, kind: str | None = None) -> ChecklistView:
+def checklist_view(
+    state: State, project: Project, log_size: int, kind: str | None = None, root: bytes | None = None
+) -> ChecklistView:
+    """With the root of the log at that size, it offers a sample to inspect."""
     kind = kind or next_kind(state, project)
     balance, findings = examined_balance(state, project, kind), to_acknowledge(state, project, kind)
     items = [
@@ -238,4 +243,5 @@ def checklist_view(state: State, project: Project, log_size: int, kind: str | No
         "findings": _grouped(state, findings),
         "fingerprint": fingerprint(findings),
         "blockers": [problem_view(problem) for problem in problems],
+        "sample": sample_view(state, project, root) if root else None,
     }

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 
 from typing_extensions import TypedDict
 
+from cerna.ledger.replay.debts import Debt
+from cerna.ledger.replay.issues import issues_of
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.records import Party, Project
-from cerna.ledger.replay.registry import Debt
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.access import OPERATOR, Reader
 
 DUTIES = {
     "public_report": "Publish the public report (§7.2.3)",
     "corrective_plan": "File a corrective plan (§5.3.3)",
-    "extraordinary_verification": "Have the reversal settled by a verifier (§5.3.5)",
+    "extraordinary_verification": "Have a verifier settle the loss or change (§5.3.5)",
     "periodic_verification": "Periodic verification (§5.3.4)",
     "monitoring_end": "Monitoring ends: recertify, or credits lapse (§2.7)",
-    "repayment": "Pay the debt from a reversal (§5.3.5)",
+    "repayment": "Pay the debt for credits that lost their timber (§5.3.5)",
 }
 
 
@@ -40,7 +41,9 @@ def _deadlines(state: State, project: Project) -> Iterator[tuple[str, str | None
     yield "extraordinary_verification", monitoring.unsettled_since
     if monitoring.verification_due and monitoring.ends_on and monitoring.verification_due < monitoring.ends_on:
         yield "periodic_verification", monitoring.verification_due
-    yield "monitoring_end", monitoring.ends_on
+    record = issues_of(state, project.key)
+    unlapsed = (issue.ends_on for issue in record.issues if issue.last_serial > record.lapsed_through)
+    yield "monitoring_end", next(unlapsed, monitoring.ends_on)
 
 
 def duties(state: State, reader: Reader | None, today: str) -> list[Duty]:

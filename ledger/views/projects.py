@@ -8,20 +8,32 @@ from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.events.municipalities import place_of
-from cerna.ledger.replay.basis import basis_of
+from cerna.ledger.replay.basis import basis_of, methodology_for, settings_of
+from cerna.ledger.replay.debts import outstanding
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import Bill, estimate_of
-from cerna.ledger.replay.monitoring import monitoring_of
+from cerna.ledger.replay.incidents import Incident
+from cerna.ledger.replay.monitoring import answers_for, monitoring_of
 from cerna.ledger.replay.projects import balance_of, counting_installations, installations_of, installed_m3
+from cerna.ledger.replay.promoters import promoters_of
 from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.verifications import Certificate, Incident
+from cerna.ledger.replay.verifications import Certificate
+from cerna.ledger.revisions import Rule
 from cerna.ledger.views.access import ANYONE, OPERATOR, Reader, public_details
 from cerna.ledger.views.ecosoc import EcosocView, ecosoc_view
 from cerna.ledger.views.estimates import EstimateView, estimate_view
 from cerna.ledger.views.figures import ProblemView, exact, problem_view, rounded
 from cerna.ledger.views.installations import InstallationView, installation_view
 from cerna.ledger.views.levels import LevelsView, levels_view
+from cerna.ledger.views.lifetime import (
+    InspectionView,
+    IssueView,
+    SuccessionView,
+    inspection_views,
+    issue_views,
+    succession_views,
+)
 from cerna.ledger.views.registry import BookView, book_view
 from cerna.ledger.views.verifications import (
     FiledView,
@@ -45,14 +57,17 @@ class ProjectFigures(TypedDict):
 
 
 class Issuance(TypedDict):
-    """`standing` is what timber still backs: all issued, less what is made good and what is still owed."""
+    """issued = standing + paid + outstanding + owed + released."""
 
     project: str
     code: str
     issued: int
-    made_good: int
-    owed: int
-    standing: int
+    made_good: int  # the same as `paid`, except that revision 1 counts unpaid debt in it
+    paid: int  # made good by unsold credits, the pool or a repayment
+    outstanding: int  # settled as the promoter's debt, and unpaid
+    owed: int  # not yet settled
+    released: int  # their timber was lost after their own monitoring had ended
+    standing: int  # what timber still backs
 
 
 class TimberLine(TypedDict):
@@ -93,12 +108,18 @@ class ProjectRecord(ProjectSummary):
     verifications: list[VerificationView]
     reversals: list[ReversalView]
     reports: list[FiledView]
+    issues: list[IssueView]
+    monitoring_records: list[InspectionView]
+    successions: list[SuccessionView]
+    cancelled_for: str | None  # the registry's ground
+    monitoring_years: int
 
 
 class ProjectView(ProjectRecord):
     blockers: list[ProblemView]
     ex_ante_blockers: list[ProblemView]  # empty unless it is a draft
     levels: LevelsView
+    offered_to: str | None  # the code of a promoter that has yet to accept it
     installations: list[InstallationView]
 
 
@@ -113,14 +134,19 @@ def project_figures(project: Project, balance: Balance) -> ProjectFigures:
     }
 
 
-def issuance(project: Project) -> Issuance:
+def issuance(state: State, project: Project) -> Issuance:
+    debt = outstanding(state, project)
+    paid = project.made_good - debt
     return {
         "project": project.name,
         "code": project.key,
         "issued": project.issued,
-        "made_good": project.made_good,
+        "made_good": paid if Rule.AFTER_ISSUE.holds_in(settings_of(state).revision) else project.made_good,
+        "paid": paid,
+        "outstanding": debt,
         "owed": project.owed,
-        "standing": project.issued - project.made_good - project.owed,
+        "released": monitoring_of(state, project).released,
+        "standing": answers_for(state, project) - project.owed,
     }
 
 
@@ -128,7 +154,7 @@ def project_summary(state: State, project: Project) -> ProjectSummary:
     balance, monitoring = balance_of(state, project), monitoring_of(state, project)
     return {
         **project_figures(project, balance),
-        **issuance(project),
+        **issuance(state, project),
         "promoter": state.need(Party, project.promoter).name,
         "methodology": basis_of(state, project).methodology,
         "level": balance.level,
@@ -173,6 +199,11 @@ def project_record(state: State, project: Project, reader: Reader = ANYONE) -> P
         "verifications": [verification_view(state, each) for each in state.scan(Certificate, project.key)],
         "reversals": [reversal_view(state, each) for each in state.scan(Incident, project.key)],
         "reports": [filed_view(report) for report in monitoring_of(state, project).reports],
+        "issues": issue_views(state, project),
+        "monitoring_records": inspection_views(state, project),
+        "successions": succession_views(state, project),
+        "cancelled_for": monitoring_of(state, project).cancelled_for,
+        "monitoring_years": methodology_for(state, project).deadlines.monitoring_years,
     }
 
 
@@ -182,6 +213,7 @@ def project_view(state: State, project: Project, reader: Reader = OPERATOR) -> P
         **project_record(state, project, reader),
         "details": project.details,
         "ex_ante_blockers": [problem_view(problem) for problem in ex_ante],
+        "offered_to": promoters_of(state, project.key).offered_to,
         "levels": levels_view(state, project),
         "blockers": [problem_view(problem) for problem in blockers(state, project)],
         "installations": [installation_view(state, step) for step in installations_of(state, project)],

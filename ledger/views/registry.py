@@ -8,12 +8,13 @@ from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.codes import read_code
 from cerna.ledger.events.kinds import shown
 from cerna.ledger.problems import refusal
+from cerna.ledger.replay.debts import Debt, debt_of, outstanding
+from cerna.ledger.replay.issues import ended_through
 from cerna.ledger.replay.pool import pool_of
 from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.replay.registry import (
     Block,
     Book,
-    Debt,
     Holding,
     Movement,
     Span,
@@ -21,11 +22,12 @@ from cerna.ledger.replay.registry import (
     blocks_held,
     book_of,
     count,
-    debt_of,
     frozen_credits,
 )
+from cerna.ledger.replay.standing import standing_of
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import rounded
+from cerna.ledger.views.lifetime import StandingView, standing_view
 
 _SERIAL = re.compile(r"(.{16,24}?)-([0-9]{1,15})")
 
@@ -46,6 +48,7 @@ class ProjectBook(BookView):
     code: str
     frozen: int
     owed: int
+    outstanding: int  # unpaid debt
     pool_t: str
 
 
@@ -96,6 +99,8 @@ class MovementView(TypedDict):
     beneficiary: str | None
     purpose: str | None
     reason: str | None
+    project_standing: StandingView  # on the day recorded
+    amendments: list[int]  # the entries that corrected a retirement's wording
 
 
 class SerialView(BlockView):
@@ -110,6 +115,8 @@ class HoldingView(TypedDict):
     ecosoc: int
     frozen: int
     frozen_because: str | None
+    ended_through: int  # the last serial number whose monitoring has ended
+    project_standing: StandingView
     serials: list[SerialRange]
 
 
@@ -160,6 +167,7 @@ def _project_book(state: State, book: Book, today: str) -> ProjectBook:
         **book_view(state, project),
         "frozen": sum(frozen_credits(state, project, holder, today)[0] for holder in book.holders),
         "owed": project.owed,
+        "outstanding": outstanding(state, project),
         "pool_t": rounded(project.pool_t),
     }
 
@@ -199,6 +207,8 @@ def _holding_view(state: State, holding: Holding, today: str) -> HoldingView:
         "ecosoc": count([block for block in blocks if block.sub_account == "ecosoc"]),
         "frozen": frozen,
         "frozen_because": why,
+        "ended_through": ended_through(state, project.key, today),
+        "project_standing": standing_view(standing_of(state, project, today)),
         "serials": [_range(project.key, block) for block in blocks],
     }
 
@@ -223,7 +233,7 @@ def movement_view(state: State, movement: Movement, audience: frozenset[str] | N
     hidden = private and audience is not None and audience.isdisjoint((movement.author, movement.receiver))
 
     def name(code: str | None) -> str | None:
-        return None if code is None or (hidden and code != project.promoter) else state.need(Party, code).name
+        return None if code is None or (hidden and code != movement.standing.promoter) else state.need(Party, code).name
 
     serials = movement_ranges(movement)
     return {
@@ -240,6 +250,8 @@ def movement_view(state: State, movement: Movement, audience: frozenset[str] | N
         "beneficiary": movement.remarks.get("beneficiary"),
         "purpose": movement.remarks.get("purpose"),
         "reason": movement.remarks.get("reason"),
+        "project_standing": standing_view(movement.standing),
+        "amendments": list(movement.amendments),
     }
 
 

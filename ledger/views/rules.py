@@ -70,7 +70,7 @@ def project_effect(state: State, project: Project, before: ProjectStanding) -> P
     return {
         "project": project.name,
         "code": project.key,
-        "standing": issuance(project)["standing"],
+        "standing": issuance(state, project)["standing"],
         "before": before,
         "after": project_standing(state, project),
     }

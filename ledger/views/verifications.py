@@ -2,13 +2,17 @@
 
 from typing_extensions import TypedDict
 
-from cerna.ledger.replay.monitoring import Filed
+from cerna.ledger.replay.examined import Examined
+from cerna.ledger.replay.incidents import Incident
+from cerna.ledger.replay.mending import Mendable, answering_party
+from cerna.ledger.replay.monitoring import Filed, monitoring_of
 from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.replay.registry import Movement, movement_key
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.verifications import Accredited, Certificate, Incident
+from cerna.ledger.replay.verifications import Accredited, Certificate
 from cerna.ledger.views.access import ANYONE
 from cerna.ledger.views.balances import BalanceView, balance_view
+from cerna.ledger.views.lifetime import StandingView, standing_view
 from cerna.ledger.views.registry import SerialRange, movement_ranges
 
 
@@ -67,6 +71,9 @@ class VerificationView(TypedDict):
     issued: int
     serials: list[SerialRange]
     settlement: SettlementView | None
+    settled_for: list[str]  # accident, intentional, correction, rules, works_certificate or declaration
+    sold_after_loss: int  # of the settlement's debt
+    project_standing: StandingView  # as the verification left it
 
 
 class LossView(TypedDict):
@@ -82,6 +89,12 @@ class ReversalView(TypedDict):
     intentional: bool
     losses: list[LossView]
     owed: int
+    statement: str
+    answers_for_it: str  # the code of the party that may correct it
+    settled: bool
+    voided: bool  # by a correction, or by a verifier's ruling
+    in_doubt: bool
+    corrections: list[int]
 
 
 def verifier_view(state: State, accredited: Accredited) -> VerifierView:
@@ -129,10 +142,15 @@ def verification_view(state: State, certificate: Certificate) -> VerificationVie
         "issued": certificate.issued,
         "serials": movement_ranges(issue) if issue else [],
         "settlement": {"unsold": settled.unsold, "pool": settled.pool, "debt": settled.debt} if settled else None,
+        "settled_for": list(settled.causes) if settled else [],
+        "sold_after_loss": settled.sold_after_loss if settled else 0,
+        "project_standing": standing_view(state.need(Examined, certificate.key).standing),
     }
 
 
 def reversal_view(state: State, incident: Incident) -> ReversalView:
+    report = state.need(Mendable, incident.key)
+    still_open = monitoring_of(state, state.need(Project, incident.project)).open_reversals
     return {
         "entry": incident.entry,
         "date": incident.date,
@@ -141,4 +159,10 @@ def reversal_view(state: State, incident: Incident) -> ReversalView:
         "intentional": incident.intentional,
         "losses": [{"entry": entry, "volume_m3": volume_m3} for entry, volume_m3 in incident.losses],
         "owed": incident.owed,
+        "statement": report.statement_id,
+        "answers_for_it": answering_party(state, report),
+        "settled": not incident.voided and incident.entry not in still_open,
+        "voided": incident.voided,
+        "in_doubt": incident.is_in_doubt,
+        "corrections": list(incident.corrections),
     }

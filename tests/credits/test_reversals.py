@@ -37,6 +37,7 @@ def test_a_reversal_freezes_at_once_and_only_a_verification_cancels(market):
 def test_after_most_credits_were_sold_the_pool_covers_only_accidents(market, reported, found, settled, left_t):
     entry = market.credited()
     market.sell(520)
+    market.today = "2025-09-23"
     market.reverse(entry, 100, intentional=reported)
     assert (market.settle(intentional=found), pool(market)) == (settled, left_t)
     assert market.account("buyer")["held"] == 520
@@ -44,11 +45,14 @@ def test_after_most_credits_were_sold_the_pool_covers_only_accidents(market, rep
 
 def test_repeated_partial_reversals_owe_each_credit_once(market):
     entry = market.credited()
-    for _ in range(3):
+    for month in (1, 3, 5):
+        market.today = f"2026-0{month}-01"
         market.reverse(entry, 1)  # 699, 698 and 697 t: 566, 565 and 564 credits
     assert market.settle() == (3, 0, 0)
+    market.today = "2027-01-01"
     market.reverse(entry, 97)
     assert market.settle() == (78, 0, 0)
+    market.today = "2028-01-01"
     market.reverse(entry, 900)
     assert (market.settle(), market.totals(), pool(market)) == ((486, 0, 0), (567, 0, 0, 567), "0.000")
 
@@ -56,7 +60,9 @@ def test_repeated_partial_reversals_owe_each_credit_once(market):
 def test_the_pool_pays_nothing_of_the_intentional_part(market):
     entry = market.credited()
     market.sell(557)
+    market.today = "2026-01-01"
     market.reverse(entry, 50)  # 526 credits: 41 owed
+    market.today = "2026-03-01"
     market.reverse(entry, 50, intentional="yes")  # 40 more
     assert market.settle() == (10, 31, 40)
 
@@ -65,6 +71,7 @@ def test_a_pool_that_runs_short_leaves_a_debt_that_blocks_until_it_is_paid(marke
     entry, other = market.credited(), market.credited(100, "CASA")  # 56 credits, and 6.3 t for the pool
     market.sell(567)
     market.sell(56, "CASA")
+    market.today = "2026-01-01"
     market.reverse(entry, 100)
     assert (market.settle(), pool(market)) == ((0, 60, 21), "0.300")
     market.sell(56, "CASA", seller="buyer", to="all")

@@ -171,12 +171,13 @@ def test_credits_lapse_after_35_years_and_retired_ones_stay_retired(market):
     assert market.audit().ok
 
 
-def test_monitoring_is_extended_by_later_timber_and_by_recertifying_within_the_service_life(market):
+def test_later_timber_has_its_own_monitoring_and_all_is_extended_by_recertifying_within_the_service_life(market):
     market.credited()
     market.today = "2028-01-10"
     market.add(bought("MORE", 100, date="2028-01-05"))
     market.verify()
-    assert (market.totals()[0], market.due()["monitoring_end"][0]) == (623, "2063-01-05")
+    assert (market.totals()[0], market.due()["monitoring_end"][0]) == (623, "2060-09-22")
+    assert market.project()["monitoring_ends_on"] == "2063-01-10"
     with refused("bad_value"):
         market.verify(recertified_until="2075-06-24")
     market.verify(recertified_until="2075-06-23")

@@ -10,18 +10,33 @@ from cerna.ledger.events.model import fields_of, missing
 from cerna.ledger.events.types.corrections import AboutEntry
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.lookups import named_step
-from cerna.ledger.replay.records import Step
+from cerna.ledger.replay.mending import Mendable
+from cerna.ledger.replay.records import Step, index_key
 
 _ENTRY = fields_of(AboutEntry)["entry"].kind
 
 
-def _target(resolver: Resolver, cells: dict[str, str]) -> Step:
+def _entry(cells: dict[str, str]) -> int:
     if "entry" not in cells:
         raise RefusedError([missing("entry")])
     try:
-        return named_step(resolver.state, _ENTRY.parse(_ENTRY.from_text(cells["entry"])), "entry")
+        return int(_ENTRY.parse(_ENTRY.from_text(cells["entry"])))
     except BadValueError as error:
         raise refusal("bad_value", error.message, error.remedy, "entry") from None
+
+
+def _target(resolver: Resolver, cells: dict[str, str]) -> Step:
+    return named_step(resolver.state, _entry(cells), "entry")
+
+
+def _correctable(resolver: Resolver, cells: dict[str, str]) -> Step | Mendable:
+    return resolver.state.get(Mendable, index_key(_entry(cells))) or _target(resolver, cells)
+
+
+@completes("consent")
+def consent(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
+    named = {"statement": _correctable(resolver, cells).statement_id} if "entry" in cells else {}
+    return resolver.fields("consent", cells) | named
 
 
 @completes("receipt")
@@ -59,7 +74,7 @@ def restated(resolver: Resolver, old: Step, type_name: str, date: str, cells: di
 @completes("correction")
 def correction(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
     """Here `date` is the corrected event's: the correction itself is dated today."""
-    target, changes = _target(resolver, cells), dict(cells)
+    target, changes = _correctable(resolver, cells), dict(cells)
     own: dict[str, str] = {name: changes.pop(name) for name in ("entry", "action", "reason") if name in changes}
     data = {"action": "replace", **resolver.fields("correction", own), "statement": target.statement_id}
     if "disposal_reason" in changes:
@@ -68,7 +83,7 @@ def correction(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
         changes.pop("date", None)
         return data | resolver.fields("correction", changes)
     type_name, date = changes.pop("event_type", None), changes.pop("date", None)
-    if data["action"] == "insert":
+    if data["action"] == "insert" and isinstance(target, Step):
         if type_name is None or date is None:
             raise RefusedError(
                 [missing("event_type" if date else "date", "An inserted event needs its type and date.")]
@@ -78,8 +93,12 @@ def correction(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
         return data | {"event": {"type": type_name, "date": date, "data": inserted}}
     cleared = {name.strip() for name in changes.pop("clear", "").split("+")} - {""}
     if unknown := cleared - target.data.keys():
-        raise refusal("bad_value", f"Entry {target.index} has no {', '.join(unknown)}.", "Check the name.", "clear")
+        raise refusal("bad_value", f"Entry {data['entry']} has no {', '.join(unknown)}.", "Check the name.", "clear")
     if not (changes or cleared or type_name or date):
         raise refusal("missing", "The correction changes nothing.", "State the fields as they should be.", "entry")
+    if isinstance(target, Mendable):
+        stated = {name: value for name, value in target.data.items() if name not in cleared}
+        stated |= resolver.fields(target.type, changes)
+        return data | {"event": {"type": type_name or target.type, "date": date or target.date, "data": stated}}
     kept = {name: text for name, text in _cells_of(target).items() if name not in cleared | {"input_m3"}}
     return data | {"event": restated(resolver, target, type_name or target.type, date or target.date, kept | changes)}

@@ -95,9 +95,6 @@ class ProjectDetails(Event, frozen=True, kw_only=True):
     ] = None
     works_certificate: Annotated[str | None, Digest("The site management's certificate of installed timber")] = None
     certified_m3: Annotated[Decimal | None, volume("The volume that this certificate states")] = None
-    promoter_address: Annotated[
-        str | None, Text("The promoter's registered address; a person's home goes in `contact`"), Rule.LIFE_EVENTS
-    ] = None
     contact_office: Annotated[
         str | None, Text("The office or post that answers the public", longest=120), Rule.LIFE_EVENTS
     ] = None

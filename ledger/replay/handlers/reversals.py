@@ -1,7 +1,5 @@
 """The two ways that stored carbon ends: it is lost, or its monitoring runs out."""
 
-from decimal import Decimal
-
 from msgspec.structs import replace
 
 from cerna.ledger.events.kinds import plain
@@ -12,8 +10,8 @@ from cerna.ledger.replay.act import Act, handles, shapes_figures
 from cerna.ledger.replay.consents import require_independent_consent, use_consent
 from cerna.ledger.replay.incidents import Incident
 from cerna.ledger.replay.issues import ended_through, issues_of
-from cerna.ledger.replay.lookups import named_project, named_step
-from cerna.ledger.replay.losses import apply_loss, lose, restate_loss, undo_loss
+from cerna.ledger.replay.lookups import named_project
+from cerna.ledger.replay.losses import apply_loss, lose, require_monitored, require_possible, restate_loss, undo_loss
 from cerna.ledger.replay.mending import Mendable, keep_mendable, mends
 from cerna.ledger.replay.monitoring import has_ended, monitoring_of
 from cerna.ledger.replay.pool import with_share_released
@@ -29,7 +27,7 @@ def reversal(act: Act, event: Reversal) -> None:
     project = live_project(act.state, event.project)
     if act.author.key != project.promoter and "registry" not in act.author.roles:
         require_accredited(act) if "verifier" in act.author.roles else require_promoter(act, project)
-    _require_possible(act, project, event, act.date)
+    require_possible(act, project, event, act.date)
     act.state.put(linked_project(act, project))
     apply_loss(act, _incident(act.index, act.author.key, act.date, event))
     keep_mendable(act, event)
@@ -40,30 +38,6 @@ def _incident(entry: int, author: str, date: str, event: Reversal) -> Incident:
     return Incident(index_key(entry), entry, event.project, author, date, event.cause, event.intentional, losses)
 
 
-def _require_monitored(act: Act, project: Project, date: str) -> None:
-    monitoring = monitoring_of(act.state, project)
-    if has_ended(monitoring, date) or monitoring.lapsed_at is not None:
-        message = f"The carbon of {project.name} has counted as released since {monitoring.ends_on} (§2.7)."
-        raise refusal("monitoring_ended", message, "Nothing needs reporting.", "date")
-
-
-def _require_possible(act: Act, project: Project, event: Reversal, date: str) -> None:
-    _require_monitored(act, project, date)
-    named_m3: dict[int, Decimal] = {}
-    for loss in event.losses:
-        step = named_step(act.state, loss.entry, "losses")
-        if step.installed is None or step.installed.project != project.key:
-            message = f"Entry {loss.entry} is not an installation in {project.name}."
-            raise refusal("unknown_entry", message, "`cerna credits` lists them.", "losses")
-        if date < step.date:
-            raise refusal("date_order", f"Entry {loss.entry} was installed later.", "Check the date.", "date")
-        standing_m3 = step.installed.volume_m3 - step.reversed_m3 - named_m3.get(loss.entry, 0)
-        if loss.volume_m3 > standing_m3:
-            message = f"Only {plain(standing_m3)} m³ of entry {loss.entry} still stand."
-            raise refusal("overdraw", message, "State no more than that.", "losses")
-        named_m3[loss.entry] = named_m3.get(loss.entry, 0) + loss.volume_m3
-
-
 @mends(Reversal)
 def correct_reversal(act: Act, old: Mendable, new: Mendable) -> None:
     state, incident, event = act.state, act.state.need(Incident, old.key), new.event
@@ -71,14 +45,14 @@ def correct_reversal(act: Act, old: Mendable, new: Mendable) -> None:
     project = live_project(state, incident.project)
     if event.project != project.key:
         raise refusal("bad_value", "A reversal keeps its project.", "Void it, and report the other's.", "project")
-    _require_monitored(act, project, incident.date)
+    require_monitored(act, project, incident.date)
     if incident.entry not in monitoring_of(state, project).open_reversals and not _signs_as_verifier(act, project):
         use_consent(act, incident.entry, f"A verification has settled entry {incident.entry} (§5.3.5)")
     require_independent_consent(act, [project])
     state.put(linked_project(act, project))
     undo_loss(act, incident)
     if not new.voided:
-        _require_possible(act, project, event, new.date)
+        require_possible(act, project, event, new.date)
     restated = _incident(incident.entry, incident.author, new.date, event)
     restate_loss(act, replace(restated, corrections=new.corrections, voided=new.voided))
 

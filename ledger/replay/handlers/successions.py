@@ -15,7 +15,7 @@ from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.replay.registry import Portfolio, blocks_held, move, portfolio_of, shared_out, spare_credits
 
 # These describe the former promoter, and would be untrue of its successor.
-_PROMOTERS_OWN_DETAILS = ("public_contact", "promoter_address", "private")
+_PROMOTERS_OWN_DETAILS = ("public_contact", "contact_office", "contact_phone", "private")
 
 
 @handles(Succession, stands_alone=True)

@@ -23,6 +23,7 @@ from cerna.ledger.replay.rework import under
 from cerna.ledger.replay.state import State
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Cell, Document, Edition
+from cerna.ledger.reports.documents.past import party_at
 from cerna.ledger.views.access import Reader
 from cerna.ledger.views.batches import batch_modules, batch_summary
 from cerna.ledger.views.installations import reasons_view
@@ -38,7 +39,8 @@ def batch_statement(edition: Edition, batch: Batch, expected: Expected | None = 
     _require_traced_product(state, batch)
     steps = batch_lineage(state, batch)
     installations, timber = under(state, _installations(state, batch), steps[-1].basis), steps[-1].timber
-    supplier = state.need(Party, next(step.holder for step in reversed(steps) if step.type in _MILLING))
+    mill = next(step.holder for step in reversed(steps) if step.type in _MILLING)
+    supplier = party_at(edition.snapshot, mill, steps[-1].index, fill_blanks=True)
     document = Document(edition, "bis.title", "bis.basis", f"{batch.lot} · {supplier.name}", f"/b/{batch.key}")
     methodology = methodology_named(state, steps[-1].basis.methodology)
     coming = None

@@ -9,13 +9,15 @@ from cerna.ledger.log.statement import read_statement
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import basis_of, methodology_named
 from cerna.ledger.replay.ecosoc import CRITERIA
+from cerna.ledger.replay.examined import Examined
 from cerna.ledger.replay.monitoring import monitoring_of
-from cerna.ledger.replay.records import Party, Project, index_key
+from cerna.ledger.replay.records import Project, index_key
 from cerna.ledger.replay.registry import Movement, movement_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Certificate
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Cell, Code, Document, Edition, Tone
+from cerna.ledger.reports.documents.past import party_at
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.registry import movement_ranges
 
@@ -55,9 +57,11 @@ def verification_certificate(edition: Edition, certificate: Certificate) -> Docu
     details = _details_then(edition.snapshot, project, certificate.log_size)
     title, path = details.get("title") or details["name"], facts.project_path(state, project)
     document = Document(edition, f"certificate.title_{kind}", "certificate.basis", title, path)
-    verifier = state.need(Party, certificate.accreditation.key).name
+    verifier = facts.verifier_name(document, certificate)
+    examined = state.need(Examined, certificate.key)
     verdict = document.say(f"certificate.{certificate.result}", verifier=verifier, day=document.day(certificate.date))
     document.notice(verdict, _TONES[certificate.result])
+    facts.past_standing_notices(document, state, project, examined.standing)
     if project.changed_at > certificate.entry:
         document.remark(document.say("certificate.since"))
     balance = certificate.balance
@@ -68,9 +72,9 @@ def verification_certificate(edition: Edition, certificate: Certificate) -> Docu
         if kind == "validation"
         else ("highlight.issued", document.number(certificate.issued)),
     )
-    _summary(document, state, project, certificate)
+    _summary(document, state, project, certificate, examined)
     _criteria(document, certificate)
-    _checklist(document, state.need(Party, project.promoter), details, certificate)
+    _checklist(document, details, certificate, examined)
     _credits(document, state, certificate)
     _objections(document, certificate)
     document.heading("certificate.signature", "6.")
@@ -78,17 +82,18 @@ def verification_certificate(edition: Edition, certificate: Certificate) -> Docu
     return document
 
 
-def _summary(document: Document, state: State, project: Project, certificate: Certificate) -> None:
+def _summary(document: Document, state: State, project: Project, certificate: Certificate, examined: Examined) -> None:
     document.heading("certificate.summary", "1.")
     document.fields(
         {
             "platform_code": monitoring_of(state, project).platform_code,
             "ledger_code": Code(grouped(project.key)),
-            "verifier": facts.verifier_named(state, certificate),
+            "verifier": facts.verifier_named(document, certificate),
             "audit_kind": document.say(f"audit.{certificate.kind}"),
             "verified_on": document.day(certificate.date),
             "result": document.term("result", certificate.result),
             "compliance": document.yes_no(certificate.result == "conforming"),
+            "standing_then": facts.standing_words(document, examined.standing),
             "remarks": certificate.summary,
         }
     )
@@ -106,7 +111,26 @@ def _criteria(document: Document, certificate: Certificate) -> None:
     )
 
 
-def _checklist(document: Document, promoter: Party, details: facts.Details, certificate: Certificate) -> None:
+def _timber(
+    document: Document, details: facts.Details, certificate: Certificate, examined: Examined
+) -> dict[str, Cell]:
+    """The checklist's rows about the timber. A validation has only the promoter's commitments for its papers."""
+    mills = [party_at(document.snapshot, code, certificate.entry) for code in examined.mills]
+    certificates = {
+        "forest": document.listed(examined.forest_certificates),
+        "custody": document.listed(mill.details.get("custody_certificate") for mill in mills),
+    }
+    planned = details if certificate.kind == "validation" else {}
+    return {
+        "products": document.listed(document.term("product", product) for product in examined.products),
+        "service_life": facts.service_life(document, examined.service_lives_years),
+        "forest_certificates": facts.captioned(document, certificates) or planned.get("planned_certification"),
+        "legal_origin": document.listed(examined.due_diligence) or planned.get("planned_legal_origin"),
+    }
+
+
+def _checklist(document: Document, details: facts.Details, certificate: Certificate, examined: Examined) -> None:
+    promoter = party_at(document.snapshot, examined.standing.promoter, certificate.entry)
     balance, volume_m3 = certificate.balance, facts.volume_m3(certificate.balance)
     declared = document.say("declared") if "additionality" in details.get("declarations", ()) else None
     plan = document.say("attached") if "monitoring_plan" in details else None
@@ -118,6 +142,9 @@ def _checklist(document: Document, promoter: Party, details: facts.Details, cert
         "works": document.term("works", details.get("works")),
         "use": document.term("use", details.get("use")),
         "floor_area": facts.floor_area(document, details),
+        "status": document.term("project_status", examined.status),
+        "public_report": document.day(examined.report_recorded_on),
+        **_timber(document, details, certificate, examined),
         **dict.fromkeys(("legal_additionality", "financial_additionality"), declared),
         **dict.fromkeys(("monitoring_plan", "risk_plan"), plan),
         **{
@@ -132,7 +159,7 @@ def _checklist(document: Document, promoter: Party, details: facts.Details, cert
     rows = [
         (
             facts.criterion_name(document, item) if item in CRITERIA else document.say(f"check.{item}"),
-            values.get(item, document.say("certificate.in_the_log") if item in certificate.answers else ""),
+            values.get(item, ""),
             document.yes_no(certificate.answers[item]) if item in certificate.answers else document.say("not_claimed"),
         )
         for item in CHECKLIST
@@ -152,6 +179,12 @@ def _credits(document: Document, state: State, certificate: Certificate) -> None
         document, balances, methodology_named(state, certificate.methodology), *([] if is_estimate else counts)
     )
     document.remark(document.say("estimates_not_tradable" if is_estimate else "certificate.difference"))
+    if settled and settled.causes:
+        causes = "; ".join(document.say_shared(f"settled_for.{cause}") for cause in settled.causes)
+        document.paragraph(f"{document.say_shared('settled_for.title')}: {causes}.")
+    if settled and settled.sold_after_loss:
+        sold = document.number(settled.sold_after_loss)
+        document.paragraph(document.say_shared("settled_for.sold_after_loss", count=sold))
     if issue := state.get(Movement, movement_key(certificate.entry, "issue")):
         facts.serials_table(document, movement_ranges(issue))
 
@@ -178,6 +211,9 @@ def retirement_certificate(edition: Edition, entry: int) -> Document:
     monitoring, beneficiary = monitoring_of(state, project), movement.remarks["beneficiary"]
     path = f"/registry/serials?serial={ranges[0]['first_serial']}"
     document = Document(edition, "retirement.title", "retirement.basis", beneficiary, path)
+    details = _details_then(edition.snapshot, project, entry)
+    serials = [range(span.first, span.last + 1) for span in movement.spans]
+    facts.past_standing_notices(document, state, project, movement.standing)
     credits = document.number(sum(each["credits"] for each in ranges))
     document.highlights(("highlight.retired", credits), ("highlight.retired_on", document.day(movement.date)))
     document.paragraph(document.say("retirement.statement"))
@@ -185,15 +221,21 @@ def retirement_certificate(edition: Edition, entry: int) -> Document:
         {
             "beneficiary": beneficiary,
             "purpose": movement.remarks.get("purpose"),
-            "retired_by": state.need(Party, movement.author).name,
-            "name": project.details.get("title", project.name),
-            "location": facts.location(project.details),
-            "promoter": state.need(Party, project.promoter).name,
+            "retired_by": party_at(edition.snapshot, movement.author, entry).name,
+            "name": details.get("title") or details["name"],
+            "location": facts.location(details),
+            "promoter": party_at(edition.snapshot, movement.standing.promoter, entry).name,
+            "standing_then": facts.standing_words(document, movement.standing),
             "platform_code": monitoring.platform_code,
             "methodology": facts.methodology_name(basis_of(state, project).methodology),
-            "monitored_until": document.day(monitoring.ends_on),
+            "monitored_until": facts.monitored_until(document, state, project, serials),
         }
     )
+    if movement.amendments:
+        first = read_statement(read_entry(edition.snapshot.leaves_at([entry])[entry]).signed.statement).data
+        wording = "; ".join(filter(None, (first["beneficiary"], first.get("purpose"))))
+        entries = document.listed(f"#{index}" for index in movement.amendments)
+        document.remark(document.say("retirement.amended", entries=entries, wording=wording))
     document.heading("retirement.serials")
     facts.serials_table(document, ranges)
     document.heading("retirement.signature")

@@ -45,12 +45,17 @@ class Document:
         self.language, self.today = edition.language, edition.today
         self.title, self.basis, self.subject = self.say(title_key), self.say(basis_key), subject
         self.url, self.note = edition.base_url.rstrip("/") + path, edition.snapshot.checkpoint()
+        self.snapshot = edition.snapshot
         self.is_draft = False
         self.own_words: dict[str, str] = {}  # in place of the usual ones around the blocks
         self.blocks: list[dict[str, Any]] = []
 
     def say(self, key: str, /, **values: object) -> str:
         return text(f"documents.{key}", self.language, **values)
+
+    def say_shared(self, key: str, /, **values: object) -> str:
+        """Words about a project's life, which the portal and the desk use too."""
+        return text(f"app_lifetime.{key}", self.language, **values)
 
     def term(self, field: str, value: str | None) -> str | None:
         return None if value is None else term(field, value, self.language)
@@ -113,10 +118,10 @@ class Document:
         """The same, from keys under `column`."""
         return [(">" * key.startswith(">") + self.say(f"column.{key.lstrip('>')}"), width) for key, width in columns]
 
-    def fields(self, values: dict[str, Cell], numbered: str | None = None, first: int = 1) -> None:
+    def fields(self, values: dict[str, Cell], numbered: str | None = None, first: int = 1, **blanks: object) -> None:
         """A form's fields, by their keys under `field`. With `numbered="2."` they are 2.1, 2.2 and so on."""
         rows = [
-            (f"{numbered}{place}. " * (numbered is not None) + self.say(f"field.{key}"), value)
+            (f"{numbered}{place}. " * (numbered is not None) + self.say(f"field.{key}", **blanks), value)
             for place, (key, value) in enumerate(values.items(), first)
         ]
         self.table(self.columns(("field", 38), ("description", 62)), rows)

@@ -9,6 +9,7 @@ from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.types.projects import DECLARATIONS
 from cerna.ledger.language.words import catalogue
 from cerna.ledger.replay.basis import methodology_for
+from cerna.ledger.replay.debts import outstanding
 from cerna.ledger.replay.ecosoc import assess, earns_label
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import estimate_of
@@ -72,7 +73,12 @@ class _Dossier:
         return self.document.say("declared") if name in self.details.get("declarations", ()) else None
 
     def _operator(self) -> str | None:
-        return self._joined(facts.named(self.document, self.promoter, self.reader), self.details.get("public_contact"))
+        address = self.promoter.details.get("address") or self.document.say("not_stated")
+        return self._joined(
+            facts.named(self.document, self.promoter, self.reader),
+            f"{self.document.say('field.address')}: {address}",
+            facts.contact(self.details),
+        )
 
     def _general(self, number: str) -> None:
         document, details = self.document, self.details
@@ -118,10 +124,14 @@ class _Dossier:
             "eligibility": self._joined(document.say("dossier.unmet" if unmet else "dossier.all_met"), unmet),
             "elements": document.listed(elements, "\n"),
             "products_life": facts.service_life(document, [line.service_life_years for line in self.counting]),
-            "certifications": facts.captioned(document, papers | {"legal": None}),
-            "regulation": papers["legal"],
+            "certifications": facts.captioned(document, papers | {"legal": None}) or self._planned("certification"),
+            "regulation": papers["legal"] or self._planned("legal_origin"),
         }
-        document.fields(fields, number)
+        document.fields(fields, number, least_years=self.methodology.least_service_life_years)
+
+    def _planned(self, what: str) -> str | None:
+        """Before any timber is installed, there are no papers yet, only the promoter's commitment."""
+        return None if self.is_ex_post else self.details.get(f"planned_{what}")
 
     def _tonnes(self, total_t: Decimal) -> str | None:
         if self.balance.level is None:
@@ -207,7 +217,9 @@ class _Dossier:
         if self.is_ex_post:
             estimate = estimate_of(self.state, self.project)
             counts["issued"] = document.number(self.project.issued)
-            counts["made_good"] = document.number(self.project.made_good or None)
+            debt = outstanding(self.state, self.project)
+            counts["made_good"] = document.number(self.project.made_good - debt or None)
+            counts["outstanding"] = document.number(debt or None)
             counts["estimated"] = document.number(estimate.credits if estimate.level else None)
         document.paragraph(facts.captioned(document, counts))
         document.remark(document.say("credit_formula" if self.is_ex_post else "estimates_not_tradable"))
@@ -247,7 +259,7 @@ class _Dossier:
         document, declared, reports = self.document, self.details.get("declarations", ()), self.monitoring.reports
         audits = [
             f"{document.day(each.date)}: {document.term('kind', each.kind)}, {document.term('result', each.result)}. "
-            f"{self.state.need(Party, each.accreditation.key).name} (#{each.entry})"
+            f"{facts.verifier_name(document, each)} (#{each.entry})"
             for each in reversed(self.certificates)
         ]
         published = [
@@ -271,6 +283,8 @@ class _Dossier:
             ),
         }
         document.fields(fields, number)
+        if lacking := [document.say(f"declares.{name}") for name in DECLARATIONS if name not in declared]:
+            document.notice(document.say("dossier.undeclared", names="; ".join(lacking)))
         document.declaration("dossier.declaration", self.promoter.name)
 
 

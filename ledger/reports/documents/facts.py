@@ -10,12 +10,16 @@ from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.events.municipalities import place_of
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import Statement, read_statement
+from cerna.ledger.replay.incidents import Incident
+from cerna.ledger.replay.issues import issues_of
 from cerna.ledger.replay.lineage import lineage
-from cerna.ledger.replay.monitoring import Listing, has_ended, is_overdue, monitoring_of
+from cerna.ledger.replay.monitoring import Listing, has_ended, is_overdue, is_plan_overdue, monitoring_of
 from cerna.ledger.replay.records import Party, Project, Step
+from cerna.ledger.replay.standing import Standing, standing_of
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.verifications import Certificate, Incident
+from cerna.ledger.replay.verifications import Certificate
 from cerna.ledger.reports.documents.document import Cell, Code, Document
+from cerna.ledger.reports.documents.past import party_at
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.access import ANYONE, Reader
 from cerna.ledger.views.registry import SerialRange
@@ -88,7 +92,8 @@ def methodology_name(version: str) -> str:
 def papers(document: Document, state: State, installations: Iterable[Step]) -> dict[str, str | None]:
     """The certificates and references behind some installed timber."""
     steps = lineage(state, [step.index for step in installations])
-    mills = state.need_all(Party, sorted({step.holder for step in steps if step.type in ("processing", "drying")}))
+    last_milled_at = {step.holder: step.index for step in steps if step.type in ("processing", "drying")}
+    mills = [party_at(document.snapshot, *each, fill_blanks=True) for each in sorted(last_milled_at.items())]
     return {
         "forest": document.listed(step.data.get("certificate") for step in steps),
         "custody": document.listed(mill.details.get("custody_certificate") for mill in mills),
@@ -129,9 +134,13 @@ def results_table(
     document.table(columns, rows, strong=(2, len(units) if last_rows else -1))
 
 
-def verifier_named(state: State, certificate: Certificate) -> str:
+def verifier_name(document: Document, certificate: Certificate) -> str:
+    return party_at(document.snapshot, certificate.accreditation.key, certificate.entry).name
+
+
+def verifier_named(document: Document, certificate: Certificate) -> str:
     accredited = certificate.accreditation
-    return f"{state.need(Party, accredited.key).name}\n{accredited.body}, {accredited.number}"
+    return f"{verifier_name(document, certificate)}\n{accredited.body}, {accredited.number}"
 
 
 def serials_table(document: Document, ranges: Sequence[SerialRange]) -> None:
@@ -157,14 +166,53 @@ def standing_notices(document: Document, state: State, project: Project) -> None
         document.notice(document.say("notice.draft"))
     if project.status == "cancelled":
         document.notice(document.say("notice.cancelled"), "bad")
+        if monitoring.cancelled_for:
+            ground = document.say_shared(f"choice.ground.{monitoring.cancelled_for}")
+            document.remark(document.say_shared("life.cancelled_for", ground=ground))
     elif has_ended(monitoring, document.today):
         document.notice(document.say("notice.ended", day=document.day(monitoring.ends_on)))
     elif is_overdue(monitoring, document.today):
         document.notice(document.say("notice.overdue", day=document.day(monitoring.verification_due)), "bad")
-    if monitoring.suspended:
+    elif is_plan_overdue(monitoring, document.today):
+        document.notice(document.say("notice.plan_overdue", day=document.day(monitoring.plan_due)), "bad")
+    standing = standing_of(state, project, document.today)
+    if standing.outstanding:
+        document.notice(document.say_shared("standing.in_debt", count=document.number(standing.outstanding)), "bad")
+    if "suspended" in standing.warnings:
         document.notice(document.say("notice.suspended"), "bad")
     if monitoring.unsettled_since:
         document.notice(document.say("notice.unsettled", day=document.day(monitoring.unsettled_since)), "bad")
+
+
+def standing_words(document: Document, standing: Standing) -> str:
+    count = document.number(standing.outstanding)
+    return " ".join(document.say_shared(f"standing.{name}", count=count) for name in standing.warnings or ["good"])
+
+
+def past_standing_notices(document: Document, state: State, project: Project, then: Standing) -> None:
+    """Any warning of the day of a certificate, and any that is new today."""
+    today = standing_of(state, project, document.today)
+    has_changed = (today.warnings, today.outstanding) != (then.warnings, then.outstanding)
+    if then.warnings:
+        document.notice(f"{document.say_shared('standing.that_day')} {standing_words(document, then)}", "bad")
+    if has_changed:
+        words = f"{document.say_shared('standing.today')} {standing_words(document, today)}"
+        document.notice(words, "warning" if today.warnings else "good")
+
+
+def monitored_until(document: Document, state: State, project: Project, serials: Sequence[range] = ()) -> str | None:
+    """The end of monitoring: one day, or one for each issue. `serials` keeps to the issues that hold those."""
+    lines, first = {}, 1
+    for issue in issues_of(state, project.key).issues:
+        if not serials or any(each.start <= issue.last_serial and first < each.stop for each in serials):
+            day = document.day(issue.ends_on)
+            lines[document.say_shared("life.issue", first=first, last=issue.last_serial, day=day)] = day
+        first = issue.last_serial + 1
+    return document.listed(lines if len(set(lines.values())) > 1 else lines.values(), "\n")
+
+
+def contact(details: Details) -> str | None:
+    return "\n".join(filter(None, map(details.get, ("contact_office", "public_contact", "contact_phone")))) or None
 
 
 def risks(document: Document, details: Details) -> list[str]:

@@ -5,14 +5,17 @@ from cerna.ledger.events.codes import grouped
 from cerna.ledger.replay.basis import basis_of, methodology_for
 from cerna.ledger.replay.ecosoc import CRITERIA, assess
 from cerna.ledger.replay.estimates import counting_items, estimate_of
+from cerna.ledger.replay.incidents import Incident
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import balance_of, counting_installations
 from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.replay.registry import book_of
 from cerna.ledger.replay.state import State
-from cerna.ledger.replay.verifications import Certificate, Incident
+from cerna.ledger.replay.verifications import Certificate
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Code, Document, Edition
+from cerna.ledger.views.lifetime import inspection_views, succession_views
+from cerna.ledger.views.projects import issuance
 
 
 def public_report(edition: Edition, project: Project) -> Document:
@@ -40,6 +43,10 @@ def public_report(edition: Edition, project: Project) -> Document:
 
 def _identification(document: Document, state: State, project: Project) -> None:
     details, monitoring = project.details, monitoring_of(state, project)
+    passed = [
+        document.say_shared("life.passed", day=document.day(each["date"]), **each)
+        for each in succession_views(state, project)
+    ]
     document.heading("section.identification", "1.")
     document.fields(
         {
@@ -47,13 +54,14 @@ def _identification(document: Document, state: State, project: Project) -> None:
             "ledger_code": Code(grouped(project.key)),
             "name": document.subject,
             "promoter": facts.named(document, state.need(Party, project.promoter)),
+            **({"successions": document.listed(passed, "\n")} if passed else {}),
             "location": facts.location(details),
             "works": document.term("works", details.get("works")),
             "use": document.term("use", details.get("use")),
             "useful_area": facts.floor_area(document, details),
             "status": document.term("project_status", project.status),
             "registered_on": document.day(monitoring.registered_on),
-            "contact": details.get("public_contact"),
+            "contact": facts.contact(details),
         }
     )
 
@@ -104,9 +112,11 @@ def _results(
     document: Document, state: State, project: Project, certificates: list[Certificate], is_estimate: bool
 ) -> None:
     counts = [("credits_issued", project.issued)]
-    if project.made_good or project.owed:
-        standing = project.issued - project.made_good - project.owed
-        counts += [("made_good", project.made_good), ("owed", project.owed), ("standing", standing)]
+    credits = issuance(state, project)
+    if credits["standing"] != project.issued:
+        counts += [("made_good", credits["paid"]), ("outstanding", credits["outstanding"]), ("owed", project.owed)]
+        counts += [("released", credits["released"])] if credits["released"] else []
+        counts += [("standing", credits["standing"])]
     document.heading("section.results", "3.")
     balances = _balances(document, state, project, certificates, is_estimate)
     facts.results_table(document, balances, methodology_for(state, project), *counts)
@@ -120,13 +130,19 @@ def _permanence(document: Document, state: State, project: Project) -> None:
     losses = [
         f"{document.day(each.date)}: {document.number(facts.lost_m3(each), unit='m³')}. {each.cause}"
         for each in reversed(state.scan(Incident, project.key))
+        if not each.voided
+    ]
+    records = [
+        f"{document.day(each['date'])}: {document.say_shared('choice.condition.' + each['condition'])}"
+        for each in reversed(inspection_views(state, project))
     ]
     document.heading("ipp.permanence", "4.")
     document.fields(
         {
-            "cover": f"{document.say('field.pool')} {pool}",
+            "cover": document.listed([f"{document.say('field.pool')} {pool}", details.get("insurance")], "\n"),
             "conditions": "\n".join(filter(None, conditions)) or None,
-            **({"monitored_until": document.day(monitoring.ends_on)} if monitoring.ends_on else {}),
+            **({"monitored_until": facts.monitored_until(document, state, project)} if monitoring.ends_on else {}),
+            **({"monitoring_records": document.listed(records, "\n")} if records else {}),
             **({"reversals": document.listed(losses, "\n")} if losses else {}),
         }
     )
@@ -136,7 +152,7 @@ def _verification(document: Document, state: State, project: Project, last: Cert
     document.heading("ipp.verification", "5.")
     document.fields(
         {
-            "verifier": facts.verifier_named(state, last) if last else None,
+            "verifier": facts.verifier_named(document, last) if last else None,
             "audit_kind": document.say(f"audit.{last.kind}") if last else None,
             "verified_on": document.day(last.date) if last else None,
             "result": document.term("result", last.result) if last else None,
