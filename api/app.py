@@ -10,6 +10,7 @@ from cerna.api.caching import KeptPages, Tagged
 from cerna.api.errors import PROBLEM_RESPONSES, handle_errors
 from cerna.api.guards import Guards
 from cerna.api.openapi import add_statement_schemas
+from cerna.api.other_origins import HeadAsGet, OtherOrigins
 from cerna.api.pages.failures import FailurePages
 from cerna.api.rate_limit import DEFAULT_REQUESTS_PER_S, RateLimit
 from cerna.api.wire import API_PREFIX
@@ -44,5 +45,7 @@ def create_app(
     app.add_middleware(GZipMiddleware, compresslevel=4)  # a phone in a forest pays for every byte
     app.add_middleware(KeptPages)
     app.add_middleware(Guards, RateLimit(requests_per_s))
+    app.add_middleware(OtherOrigins)
     app.add_middleware(monitoring.Observed, app.state.metrics)
+    app.add_middleware(HeadAsGet)
     return app

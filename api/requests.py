@@ -57,11 +57,12 @@ def _optional_caller(
 ) -> Party | None:
     if header is None:
         return None
+    method = request.scope.get("signed_method", request.method)
     query = request.scope["query_string"].decode("latin-1")
     target = request.scope["raw_path"].decode("latin-1") + (f"?{query}" if query else "")
     with ledger.read() as snapshot:
         now_s = int(ledger.clock().timestamp())
-        key = snapshot.state.get(Key, authorized_key(header, snapshot.settings.origin, request.method, target, now_s))
+        key = snapshot.state.get(Key, authorized_key(header, snapshot.settings.origin, method, target, now_s))
         if key is None or key.revoked_at is not None or key.invitation_until:
             raise refusal("unauthenticated", "That key is not a party's current key.", "Sign with one that is.")
         request.state.meter.is_anonymous = False

@@ -2,6 +2,7 @@
 
 from msgspec import structs
 
+from cerna.ledger.exports.keys import passport_note
 from cerna.ledger.keyring import Keyring
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.checkpoint import VerifierKey
@@ -17,7 +18,9 @@ def next_ledger_key(keyring: Keyring) -> SigningKey:
     return keyring.load(file) if file.exists() else keyring.generate(file)
 
 
-def rotate_ledger_key(ledger: Ledger, keyring: Keyring, registry_key: SigningKey) -> VerifierKey:
+def rotate_ledger_key(
+    ledger: Ledger, keyring: Keyring, registry_key: SigningKey, *, end_passports: bool = False
+) -> VerifierKey:
     """Safe to repeat after a crash, and on another node, where it only completes the change."""
     with ledger.read() as snapshot:
         current, last = VerifierKey.parse(snapshot.settings.ledger_key), snapshot.size - 1
@@ -29,6 +32,8 @@ def rotate_ledger_key(ledger: Ledger, keyring: Keyring, registry_key: SigningKey
     if new != current:
         ledger.keep_label_secret()
         data = structs.asdict(hand_over(old, new, last, last_hash))
+        if not end_passports:
+            data["note"] = passport_note(old)
         ledger.append([sign_statement(registry_key, current.name, "ledger_key", ledger.now()[:10], data)])
     keyring.promote_next_ledger_key()
     return new

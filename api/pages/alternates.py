@@ -66,17 +66,34 @@ def did_document(request: Request) -> Response:
         return JSONResponse(credentials.did_document(scope), media_type="application/did+json")
 
 
+@router.get("/.well-known/gs1resolver")
+def resolver_description(request: Request) -> Response:
+    return JSONResponse(digital_link.description(request.app.state.base_url))
+
+
 @router.get("/01/{gtin}/10/{lot:path}")
-def resolve_digital_link(request: Request, gtin: str, lot: str) -> Response:
+def resolve_lot(request: Request, gtin: str, lot: str) -> Response:
+    return _resolved(request, gtin, f"10/{lot}")
+
+
+@router.get("/01/{address:path}")
+def resolve_other_address(request: Request, address: str) -> Response:
+    gtin, _, rest = address.partition("/")
+    return _resolved(request, gtin, rest)
+
+
+def _resolved(request: Request, gtin: str, rest: str) -> Response:
     link_type = request.query_params.get("linkType", "")
     with scope_of(request) as scope:
-        gtin = gtin.zfill(14)
-        batch = digital_link.resolve(scope.state, gtin, lot) if gtin.isdecimal() else None
-        if batch is None:
-            raise refusal("not_found", "No lot has that GTIN and name.", "Check both; the lot's case matters.")
+        batch = digital_link.find(scope.state, gtin, rest)
+        address = digital_link.address_of(scope.base_url, gtin.zfill(14), batch.lot)
+        headers = _NEGOTIATED | {
+            "Link": f'<{address}?linkType=linkset>; rel="linkset"; type="{digital_link.MEDIA_TYPE}"'
+        }
         if link_type in ("linkset", "all") or preferred_alternate(request.headers) == digital_link.MEDIA_TYPE:
-            return JSONResponse(digital_link.linkset(scope, batch), 200, _NEGOTIATED, digital_link.MEDIA_TYPE)
+            return JSONResponse(digital_link.linkset(scope, batch), 200, headers, digital_link.MEDIA_TYPE)
         name = link_type.removeprefix("gs1:").removeprefix(digital_link.VOCABULARY) or "defaultLink"
         if (link := digital_link.links(scope, batch).get(name)) is None:
             raise refusal("not_found", "The lot has no link of that type.", "linkType=linkset lists them.", "linkType")
-    return RedirectResponse(link["href"], 307, _NEGOTIATED)
+    query = request.scope["query_string"].decode("latin-1")
+    return RedirectResponse(link["href"] + f"?{query}" * bool(query), 307, headers)

@@ -7,7 +7,7 @@ import typer
 
 from cerna.cli.app import Reader, Server, app
 
-FormatName = Literal["log", "epcis", "plots", "passport", "bundle", "stock", "events", "credits", "serials"]
+FormatName = Literal["log", "epcis", "plots", "passport", "lcax", "bundle", "stock", "events", "credits", "serials"]
 
 
 @app.command()
@@ -18,6 +18,7 @@ def export(
         typer.Option(
             "--format",
             help="log: for an audit. epcis: EPCIS 2.0. plots: GeoJSON for EUDR. passport: a signed credential. "
+            "lcax: A1–A5 for building-LCA tools. "
             "bundle: evidence, as .zip. stock, events, credits, serials: .csv or .xlsx.",
         ),
     ] = "log",

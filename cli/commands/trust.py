@@ -12,10 +12,14 @@ from cerna.cli.app import Author, Json, Reader, Server, app
 @app.command()
 def rotate_key(
     prepare: Annotated[bool, typer.Option("--prepare", help="Only make the next key, to copy to other nodes.")] = False,
+    end_passports: Annotated[
+        bool, typer.Option("--end-passports", help="If the key was stolen: earlier passports stop verifying.")
+    ] = False,
 ) -> None:
     """Replace the key that signs checkpoints.
 
-    The old key signs a handover and is then destroyed. Exports still audit from the first key.
+    The old key signs a handover and is then destroyed. Exports still audit from the first key, and passports
+    still verify.
     """
     from contextlib import closing
 
@@ -30,7 +34,8 @@ def rotate_key(
             next_ledger_key(home.keyring)
             say(f"Copy {home.keyring.next_ledger_file} to every node's home, then run `cerna rotate-key`.")
             return
-        new = rotate_ledger_key(session.ledger, home.keyring, session.key_of(session.registry()["code"]))
+        registry_key = session.key_of(session.registry()["code"])
+        new = rotate_ledger_key(session.ledger, home.keyring, registry_key, end_passports=end_passports)
     say(f"Checkpoints are now signed by {new}\nBack up {home.keyring.ledger_file}: it has changed.")
 
 

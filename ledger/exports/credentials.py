@@ -8,10 +8,9 @@ from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
 from cerna.ledger.exports.jsonfile import encode
-from cerna.ledger.exports.keys import passport_key
+from cerna.ledger.exports.keys import earlier_passport_keys, passport_key
 from cerna.ledger.exports.scope import Scope
 from cerna.ledger.log.entry import TIME_FORMAT
-from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Step, index_key
 
@@ -33,28 +32,32 @@ def issuer_did(base_url: str) -> str:
     return "did:web:" + ":".join(quote(unquote(part), safe="") for part in parts)
 
 
-def _jwk(key: SigningKey) -> dict[str, str]:
-    return {"crv": "Ed25519", "kty": "OKP", "x": _base64url(key.public_bytes)}  # in RFC 7638's order
+def _jwk(public_key: bytes) -> dict[str, str]:
+    return {"crv": "Ed25519", "kty": "OKP", "x": _base64url(public_key)}  # in RFC 7638's order
 
 
-def _key_id(scope: Scope, key: SigningKey) -> str:
-    return f"{issuer_did(scope.base_url)}#{_base64url(sha256(encode(_jwk(key))).digest())}"
+def _key_id(scope: Scope, public_key: bytes) -> str:
+    return f"{issuer_did(scope.base_url)}#{_base64url(sha256(encode(_jwk(public_key))).digest())}"
 
 
 def did_document(scope: Scope) -> dict[str, Any]:
-    did, key = issuer_did(scope.base_url), passport_key(scope)
-    method = {"id": _key_id(scope, key), "type": "JsonWebKey", "controller": did, "publicKeyJwk": _jwk(key)}
+    """The current key comes first. Earlier ones stay, so that the passports that they signed still verify."""
+    did = issuer_did(scope.base_url)
+    methods = [
+        {"id": _key_id(scope, key), "type": "JsonWebKey", "controller": did, "publicKeyJwk": _jwk(key)}
+        for key in (passport_key(scope).public_bytes, *reversed(earlier_passport_keys(scope)))
+    ]
     return {
         "@context": ["https://www.w3.org/ns/did/v1", "https://w3id.org/security/jwk/v1"],
         "id": did,
-        "verificationMethod": [method],
-        "assertionMethod": [method["id"]],
+        "verificationMethod": methods,
+        "assertionMethod": [method["id"] for method in methods],
     }
 
 
 def secured(scope: Scope, credential: dict[str, Any]) -> bytes:
     key = passport_key(scope)
-    header = {"alg": "EdDSA", "typ": "vc+jwt", "cty": "vc", "kid": _key_id(scope, key)}
+    header = {"alg": "EdDSA", "typ": "vc+jwt", "cty": "vc", "kid": _key_id(scope, key.public_bytes)}
     signed = f"{_base64url(encode(header))}.{_base64url(encode(credential))}"
     return f"{signed}.{_base64url(key.sign(signed.encode()))}".encode()
 

@@ -7,6 +7,7 @@ from typing import IO, NamedTuple
 from cerna.ledger.exports.bundle import write_bundle
 from cerna.ledger.exports.credentials import MEDIA_TYPE as PASSPORT_TYPE
 from cerna.ledger.exports.epcis import write_epcis
+from cerna.ledger.exports.lcax import write_lcax
 from cerna.ledger.exports.passport import write_passport
 from cerna.ledger.exports.plots import write_plots
 from cerna.ledger.exports.scope import Scope
@@ -36,6 +37,7 @@ FORMATS = {
     "epcis.jsonld": Format("application/ld+json", ("batch", "project", "ledger"), write_epcis),
     "plots.geojson": Format("application/geo+json", ("batch", "project"), write_plots),
     "passport.jwt": Format(PASSPORT_TYPE, ("batch",), write_passport),
+    "lcax.json": Format("application/json", ("batch", "project"), write_lcax),
     "bundle.zip": Format("application/zip", ("batch", "project"), write_bundle),
     **{
         f"{name}.{suffix}": Format(media_type, covers, partial(write_table, name, suffix), filters_rows=True)

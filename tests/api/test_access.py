@@ -30,9 +30,10 @@ BATCH, PROJECT, LISTED = f"{V1}/batches/{{code}}", f"{V1}/projects/{{code}}", f"
 # Method and pattern, who is answered, and what fills the pattern's `{…}` in turn, then its query.
 TABLE = [
     *(("GET", path, ANYONE) for path in ("/", "/b", "/crate", "/healthz", "/readyz", "/metrics")),
-    *(("GET", path, ANYONE) for path in ("/did.json", "/.well-known/did.json")),
+    *(("GET", path, ANYONE) for path in ("/did.json", "/.well-known/did.json", "/.well-known/gs1resolver")),
     ("GET", "/b/{code}", ANYONE, "{batch}"),
     ("GET", "/01/{gtin}/10/{lot:path}", ANYONE, "{gtin}", "G"),
+    ("GET", "/01/{address:path}", ANYONE, "{gtin}/22/1/10/G"),
     ("GET", "/static/{path:path}", ANYONE, "cerna.css"),
     *(("GET", f"{V1}/{name}", ANYONE) for name in ("openapi.json", "ledger", "checkpoint", "handovers")),
     ("GET", f"{V1}/proofs/inclusion", ANYONE, "?index=0"),
@@ -60,7 +61,7 @@ TABLE = [
     ("GET", f"{V1}/lookup/project", OWNER, "?name=ESCOLA"),
     *(
         ("GET", BATCH + part, ANYONE, "{batch}")
-        for part in ("", "/token", "/explanation", "/footprint", "/footprint.pdf")
+        for part in ("", "/token", "/events", "/explanation", "/footprint", "/footprint.pdf")
     ),
     ("GET", f"{BATCH}/proof", ANYONE, "{batch}", "?entries={harvest}"),
     ("GET", f"{BATCH}/exports/{{name}}", ANYONE, "{batch}", "epcis.jsonld"),

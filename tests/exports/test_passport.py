@@ -8,9 +8,7 @@ from joserfc import jws
 from joserfc.errors import BadSignatureError
 from joserfc.jwk import OKPKey
 
-from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.exports import credentials
-from cerna.ledger.rotation import rotate_ledger_key
 from tests.carbon.declared_rows import bis
 from tests.support.rows import chain, disposal, drying, harvest, transport
 
@@ -23,11 +21,12 @@ PASSPORT, LINKSET = "application/vc+jwt", "application/linkset+json"
 def verified(token, server):
     """As a buyer's software would: by the key that the issuer's DID document lists under the token's `kid`."""
     document = httpx.get(f"{server}/.well-known/did.json").json()
-    (method,) = document["verificationMethod"]
+    kid = jws.extract_compact(token.encode()).headers()["kid"]
+    method = {each["id"]: each for each in document["verificationMethod"]}[kid]
     key = OKPKey.import_key(method["publicKeyJwk"])
     signed = jws.deserialize_compact(token, key, ["EdDSA"])
     assert signed.headers()["typ"] == "vc+jwt"
-    assert document["assertionMethod"] == [signed.headers()["kid"]] == [f"{document['id']}#{key.thumbprint()}"]
+    assert kid in document["assertionMethod"] and kid == f"{document['id']}#{key.thumbprint()}"
     assert document["id"] == "did:web:" + server.removeprefix("http://").replace(":", "%3A")
     return json.loads(signed.payload)
 
@@ -137,7 +136,7 @@ def test_a_digital_link_leads_to_the_page_passport_and_linkset(world, server, co
     token = httpx.get(f"{address}?linkType=gs1:dpp", follow_redirects=True).text
     assert token == httpx.get(address, headers={"Accept": PASSPORT}, follow_redirects=True).text
     assert verified(token, server)["credentialSubject"]["modelNumber"] == GTIN
-    for unknown in (address.replace("-b", "-B"), f"{address}?linkType=gs1:recipeInfo", f"{server}/01/%00/10/%00"):
+    for unknown in (address.replace("-b", "-B"), f"{address}?linkType=gs1:recipeInfo", f"{server}/01/{GTIN}"):
         assert httpx.get(unknown).status_code == 404
 
 
@@ -168,10 +167,32 @@ def test_another_mill_cannot_take_a_gtins_addresses(world, server):
     assert (target("L1"), target("L2")) == ("", world.batch("all/L2")["code"])
 
 
-def test_after_a_rotation_passports_come_with_the_new_key(world, server):
+def test_passports_outlive_rotations_unless_the_key_was_stolen(cerna, world, server):
     world.add([harvest("A")])
-    before = fetch(world, server, "A").text
-    rotate_ledger_key(world.ledger, world.home.keyring, world.key(REGISTRY))
+    tokens = []
+    for _ in range(2):
+        tokens.append(fetch(world, server, "A").text)
+        cerna("rotate-key")
+    tokens.append(fetch(world, server, "A").text)
+    assert len({token.partition(".")[0] for token in tokens}) == 3
+    assert not any(is_revoked(verified(token, server), server) for token in tokens)
+    cerna("rotate-key", "--end-passports")
     assert verified(fetch(world, server, "A").text, server)["credentialSubject"]["batchNumber"] == "A"
-    with pytest.raises(BadSignatureError):
-        verified(before, server)
+    for token in tokens:
+        with pytest.raises(KeyError):
+            verified(token, server)
+
+
+def test_the_resolver_keeps_to_gs1s_conformance_list(world, server):
+    world.add([harvest("A"), drying("L-7", "A", gtin=GTIN)])
+    address, page = f"{server}/01/{GTIN}/10/L-7", f"{server}/b/{world.batch('L-7')['code']}"
+    for same in (f"{address}/", f"{address}/21/5", f"{server}/01/{GTIN}/22/2A/10/L-7/"):
+        assert httpx.get(same).headers["Location"] == page
+    passed_on = httpx.get(f"{address}?17=261231&x=a%20b")
+    assert passed_on.headers["Location"] == f"{page}?17=261231&x=a%20b"
+    assert passed_on.links["linkset"]["url"] == f"{address}?linkType=linkset"
+    assert httpx.get(f"{address}?17=261231", follow_redirects=True).status_code == 200
+    for malformed in (f"{GTIN[:-1]}3/10/L-7", f"{GTIN[:-1]}3", "%00/10/%00", f"{GTIN}/10/PIÑO 1", f"{GTIN}/99/x"):
+        assert httpx.get(f"{server}/01/{malformed}").status_code == 400
+    described = httpx.get(f"{server}/.well-known/gs1resolver").json()
+    assert (described["resolverRoot"], described["supportedPrimaryKeys"]) == (server, ["01"])
