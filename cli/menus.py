@@ -24,7 +24,7 @@ class CommandMenu(Menu):
     sections: ClassVar[dict[str, str]] = {
         "Start here": "demo calc init party import",
         "Record timber": "template log inspect mapping label",
-        "Look things up": "show stock notices attachment footprint crate",
+        "Look things up": "search show trace stock balance notices attachment footprint crate",
         "Credits": "credits checklist report due registry account",
         "Hand over and check": "export audit key witness",
         "Run the ledger": "serve rules methodology backup restore rebuild passphrase rotate-key accept-rollback",

@@ -28,12 +28,13 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.views.about import About, about
 from cerna.ledger.views.access import OPERATOR, Reader
 from cerna.ledger.views.batches import batch_summary
+from cerna.ledger.views.books.finding import look_up_lot
 from cerna.ledger.views.paging import MAX_PAGE_ITEMS
 from cerna.ledger.views.parties import PartyView, party_view
 from cerna.ledger.views.projects import project_summary
 from cerna.ledger.views.receipts import ReceiptView, receipt_view
 from cerna.ledger.views.rules import ProjectEffect
-from cerna.ledger.views.search import find_batch, find_party, find_project
+from cerna.ledger.views.search import find_party, find_project
 
 if TYPE_CHECKING:
     from cerna.ledger.store.snapshot import Snapshot
@@ -106,8 +107,7 @@ class Session(ABC):
 
     def batch_code(self, name: str) -> str:
         def locally(now: "Snapshot") -> Any:
-            reader = self.rights(now.state)
-            return batch_summary(now.state, find_batch(now.state, name, reader.party, anyones=reader.sees_all))
+            return batch_summary(now.state, look_up_lot(now.state, self.rights(now.state), name))
 
         return str(self.read("/lookup/batch", locally, name=name)["code"])
 

@@ -17,10 +17,10 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Batch
 from cerna.ledger.views.access import forbidden
 from cerna.ledger.views.batches import BatchSummary, BatchView, EventView, batch_summary, batch_view, event_views
+from cerna.ledger.views.books.finding import look_up_lot
 from cerna.ledger.views.explanation import ExplainedEvent, explain_batch
 from cerna.ledger.views.history import STEPS_IN_AN_ANSWER, history
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
-from cerna.ledger.views.search import find_batch
 
 router = APIRouter(tags=["batches"])
 
@@ -40,9 +40,9 @@ def list_batches(
 
 @router.get("/lookup/batch")
 def look_up_batch(ledger: TheLedger, reader: SignedReader, name: Name) -> BatchSummary:
-    """Finds a lot that the caller made, holds or may haul; any lot, for verifiers and the registry."""
+    """Finds a lot that the caller made, has held or may haul; any lot, for verifiers and the registry."""
     with ledger.read() as snapshot:
-        batch = find_batch(snapshot.state, name, reader.party, anyones=reader.sees_all)
+        batch = look_up_lot(snapshot.state, reader, name)
         return batch_summary(snapshot.state, reader.lot(snapshot.state, batch))
 
 

@@ -22,7 +22,7 @@ def show(
 ) -> None:
     """Show a lot's history, figures and findings."""
     from cerna.cli.batch_tables import MAX_ROWS_SHOWN, print_batch, print_explanation
-    from cerna.cli.output import print_json
+    from cerna.cli.output import print_json, say
     from cerna.cli.session import connect
     from cerna.ledger.replay.records import Batch
     from cerna.ledger.views.batches import BatchView, batch_view
@@ -47,26 +47,39 @@ def show(
     else:
         print_batch(batch, all_findings=explain, all_rows=whole)
         print_explanation(explanation if whole else explanation[-MAX_ROWS_SHOWN:])
+        if batch["left_m3"] not in (None, batch["volume_m3"]):
+            say(f"`cerna trace {code}` shows where the timber that left this lot went.")
 
 
 @app.command()
-def stock(reader: Reader = None, server: Server = None, as_json: Json = False) -> None:
-    """List the lots that have timber left."""
+def stock(
+    reader: Reader = None,
+    server: Server = None,
+    as_json: Json = False,
+    on: Annotated[str | None, typer.Option("--on", "--date", metavar="DATE", help="At the end of that day.")] = None,
+) -> None:
+    """List the lots that have timber left, now or on an earlier day."""
     from decimal import Decimal
 
     from cerna.cli.output import print_json, print_table, say
     from cerna.cli.session import connect
     from cerna.cli.tables import short
     from cerna.ledger.replay.records import Batch
-    from cerna.ledger.views.batches import batch_summary
+    from cerna.ledger.views.batches import BatchSummary, batch_summary
+    from cerna.ledger.views.books.holdings import holdings
 
+    found: list[BatchSummary]
     with connect(server, reader) as session:
         holder = session.party(reader) if reader else None
         owner = holder["code"] if holder else None
-        found = session.read_all(
-            "/batches",
-            lambda now: [batch_summary(now.state, one) for one in now.state.scan(Batch, owner) if one.left_m3],
-        )
+        if on is None:
+            found = session.read_all(
+                "/batches",
+                lambda now: [batch_summary(now.state, one) for one in now.state.scan(Batch, owner) if one.left_m3],
+            )
+        else:
+            query = {"on": on, "party": owner} if owner else {"on": on}
+            found = list(session.read("/books/stock", lambda now: holdings(now.state, owner, on), **query))
     found = [
         one for one in found if Decimal(one["left_m3"] or 0) and (holder is None or one["holder"] == holder["name"])
     ]
@@ -78,7 +91,7 @@ def stock(reader: Reader = None, server: Server = None, as_json: Json = False) -
             (one["holder"], one["lot"], ", ".join(one["products"]), short(one["left_m3"] or "0"), one["date"])
             for one in found
         )
-        print_table("Stock", ("Holder", "Lot", "Product", ">m³", "Since"), rows)
+        print_table(f"Stock at the end of {on}" if on else "Stock", ("Holder", "Lot", "Product", ">m³", "Since"), rows)
     else:
         say("No timber is in stock.")
 

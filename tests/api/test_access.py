@@ -92,6 +92,13 @@ TABLE = [
     ("GET", f"{PROJECT}/reports", ANYONE, "{project}"),
     ("GET", f"{PROJECT}/reports/{{version}}", ANYONE, "{project}", "1"),
     *(("GET", f"{V1}/accounts/{{code}}{part}", OWNER, "{owner}") for part in ("", "/movements")),
+    ("GET", f"{V1}/search/lots", PARTY, "?q=p"),
+    ("GET", f"{BATCH}/trace", OWNER, "{batch}"),
+    ("GET", f"{V1}/books/stock", OWNER, "?party={owner}&on=2025-05-01"),
+    *(
+        ("GET", f"{V1}/books/{name}", OWNER, "?party={owner}&from=2025-01-01&to=2025-12-31")
+        for name in ("movements", "balance", "balance.xlsx", "balance.pdf")
+    ),
     ("GET", f"{PROJECT}/lineage", OWNER, "{project}"),
 ]
 # To a party that may not see a lot, its name is simply unknown.

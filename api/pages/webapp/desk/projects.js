@@ -1,6 +1,7 @@
 // The projects that a party promotes or oversees, what is due, and the ledger's downloads.
 import { get, getAll } from "../api.js";
 import { h } from "../dom.js";
+import { firstStep } from "./mill/first-step.js";
 import { notices } from "../notices.js";
 import { day, number, t } from "../words.js";
 import { outcomeNotice } from "./act.js";
@@ -105,6 +106,7 @@ export async function projectsScreen(company) {
       actions: company.may("project") && action("details", t("projects.open"), "primary"),
     },
     outcomeNotice(company),
+    firstStep(company),
     await notices(company),
     projects.length
       ? [cards, inParts(cards, projects, projectCard)]

@@ -2,6 +2,7 @@
 import { ICONS } from "../dom.js";
 import { types } from "../stock.js";
 import { accountScreen, spendScreen } from "./account.js";
+import { booksScreen, opensAtBooks } from "./mill/books.js";
 import { accreditScreen, addKeyScreen, eraseScreen, partiesScreen, partyFormScreen, partyScreen } from "./parties.js";
 import { projectScreen } from "./project.js";
 import { actScreen, answerScreen } from "./project-acts.js";
@@ -11,12 +12,14 @@ import { qualityScreen } from "./quality.js";
 import { verifyScreen } from "./verify.js";
 
 const READERS = ["promoter", "verifier", "registry"];
+const BOOK_READERS = ["forester", "mill", "installer", "verifier", "registry"];
 const HOLDERS = types.transfer.authors;
 
 // Promoters and buyers may hold timber too, but do not begin the day at their stock.
 const worksAtDesk = (roles) => roles.every((role) => [...READERS, ...HOLDERS].includes(role));
 
 Object.assign(ICONS, {
+  books: "M4 20V4M4 20h16M8 16v-5M13 16V7M18 16v-3",
   projects: ICONS.installation,
   account: "M3 12a9 9 0 1 0 18 0a9 9 0 1 0-18 0M8 15c0-5 3-7 8-7 0 5-2 8-6 7M8 17l4-5",
   parties: "M5 8a3 3 0 1 0 6 0a3 3 0 1 0-6 0M2 20c0-8 12-8 12 0M15 5a3 3 0 0 1 0 6M17 14c3 0 5 2 5 6",
@@ -30,6 +33,7 @@ export const DESK_SCREENS = [
   { path: "answer", show: answerScreen, roles: ["promoter"], under: "projects" },
   { path: "verify", show: verifyScreen, roles: ["verifier"], under: "projects" },
   { path: "quality", show: qualityScreen, roles: ["verifier"], under: "projects" },
+  { path: "books", show: booksScreen, roles: BOOK_READERS, tab: "books", home: opensAtBooks },
   { path: "account", show: accountScreen, roles: HOLDERS, tab: "account", home: worksAtDesk },
   { path: "spend", show: spendScreen, roles: HOLDERS, under: "account" },
   { path: "holder", show: accountScreen, roles: ["registry"], under: "parties" },
