@@ -12,6 +12,8 @@ from cerna.api.pages.language import language_of, remember_language, switch_link
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.identifiers import PROVINCES
+from cerna.ledger.events.kinds import Quantity, Whole
+from cerna.ledger.events.model import fields_of
 from cerna.ledger.events.municipalities import municipality_name
 from cerna.ledger.language.formatting import day, number
 from cerna.ledger.language.words import catalogue, term, text
@@ -39,7 +41,9 @@ def _least_percent(share: Decimal, language: str) -> str:
 def _summary(event: EventView, language: str) -> str:
     """The line that an event's type declares for the buyer's page."""
     data = event["data"]
-    values = {name: number(value, language) if type(value) is int else value for name, value in data.items()}
+    fields = fields_of(event_types()[event["type"]])
+    numbers = {name for name in data if isinstance(fields[name].kind, (Quantity, Whole))}
+    values = {name: number(value, language) if name in numbers else value for name, value in data.items()}
     return text(f"buyer.summary.{event['type']}", language, **values)
 
 

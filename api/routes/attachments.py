@@ -9,11 +9,12 @@ from cerna.api.requests import AnyReader, TheLedger
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.problems import refusal
 from cerna.ledger.views.access import OVERSEERS, forbidden
+from cerna.ledger.views.photos import JPEG_START, PNG_START
 
 router = APIRouter(tags=["attachments"])
 
 # Only photos are shown in a browser. Anything else is a download, whatever its name claims.
-_PHOTO_TYPES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"}
+_PHOTO_TYPES = {JPEG_START: "image/jpeg", PNG_START: "image/png"}
 
 
 @router.get("/attachments/{digest}", response_class=Response, responses={200: {"content": {"*/*": {}}}})
@@ -22,19 +23,22 @@ def read_attachment(
 ) -> Response:
     """A published file is public; any other is for its author, verifiers and the registry.
 
-    SHA-256 of the `Cerna-Salt` header's bytes followed by the body equals the digest.
+    SHA-256 of the `Cerna-Salt` header's bytes followed by the body equals the digest. The public gets a photo
+    without its metadata; if it had any, that header is left out.
     """
     with ledger.read() as snapshot:
         stored = snapshot.attachment(digest)
     if stored is None:
         raise refusal("not_found", "No attachment has that digest.", "It may have been erased.", "digest")
-    if not reader.may_open_file(stored.party, stored.is_published):
+    content = reader.file(stored.attachment.content, stored.party, stored.is_published)
+    if content is None:
         raise forbidden(f"its author, {OVERSEERS}")
     file = stored.attachment
     photo = next((kind for magic, kind in _PHOTO_TYPES.items() if file.content.startswith(magic)), None)
     headers = {
         "Content-Disposition": f"{'inline' if photo else 'attachment'}; filename*=UTF-8''{quote(file.name, safe='')}",
-        "Cerna-Salt": to_base64(file.salt),
         "Cache-Control": "private, no-cache",
     }
-    return Response(file.content, headers=headers, media_type=photo or "application/octet-stream")
+    if content == file.content:
+        headers["Cerna-Salt"] = to_base64(file.salt)
+    return Response(content, headers=headers, media_type=photo or "application/octet-stream")

@@ -1,15 +1,18 @@
 """What a browser needs to check a batch's page."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
+from msgspec import structs
 from typing_extensions import TypedDict
 
 from cerna.api.requests import LabelReader, TheLedger, lot_for
+from cerna.ledger.exports.scope import opened
 from cerna.ledger.log import merkle
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.views.proof import proof_leaves
+from cerna.ledger.views.stand_ins import StandIns
 
 router = APIRouter(tags=["batches"])
 
@@ -30,9 +33,15 @@ class ProvedEntry(TypedDict):
     path: list[str]  # RFC 6962's audit path, in base64
 
 
+class WithheldEntry(TypedDict):
+    index: int
+    statement: dict[str, Any]  # as the ledger reports it, without a person's tax number, and so unsigned
+
+
 class BatchProof(TypedDict):
     checkpoint: str
     entries: list[ProvedEntry]
+    withheld: list[WithheldEntry]
 
 
 @router.get("/batches/{code}/proof")
@@ -51,4 +60,12 @@ def read_batch_proof(ledger: TheLedger, reader: LabelReader, code: str, entries:
             return {"index": index, "leaf": leaf.decode(), "path": [to_base64(each) for each in path]}
 
         leaves = proof_leaves(snapshot.state, batch, wanted, snapshot.leaves_at)
-        return {"checkpoint": snapshot.checkpoint(), "entries": [proved(*pair) for pair in leaves.items()]}
+        proof: BatchProof = {"checkpoint": snapshot.checkpoint(), "entries": [], "withheld": []}
+        stand_ins = StandIns(snapshot.state, reader)
+        for index, leaf in leaves.items():
+            stand_in = stand_ins.of(opened(leaf)[1])
+            if stand_in is None:
+                proof["entries"].append(proved(index, leaf))
+            elif stand_in.type != "party" or stand_in.data.keys() & {"name", "public_key"}:
+                proof["withheld"].append({"index": index, "statement": structs.asdict(stand_in)})
+        return proof

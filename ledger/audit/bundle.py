@@ -6,6 +6,8 @@
 4. custody, mandates and volumes hold, and the signed events give the figures that the manifest claims;
 5. a project's hash chain has no gap;
 6. each file has a hash that a signed event names.
+
+An entry that was withheld is replayed from the stand-in in the manifest, and named in a caution.
 """
 
 import base64
@@ -22,9 +24,11 @@ from cerna.ledger.audit.bundle_files import (
     MAX_MANIFEST_BYTES,
     PROOFS_FILE,
     SIGNATURE_FILE,
+    VERSION_WITH_STAND_INS,
     BundleFiles,
     Figures,
     Manifest,
+    StandIn,
     open_bundle,
     signed_message,
 )
@@ -37,7 +41,7 @@ from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, SALT_BYTES, Attach
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.checkpoint import MAX_NOTE_BYTES, Checkpoint, CheckpointError, VerifierKey, verify_checkpoint
 from cerna.ledger.log.cosignature import WitnessKey, cosigned_at
-from cerna.ledger.log.entry import read_entry
+from cerna.ledger.log.entry import Entry, read_entry
 from cerna.ledger.log.handover import latest_key
 from cerna.ledger.log.keys import verify
 from cerna.ledger.log.merkle import leaf_hash, verify_inclusion
@@ -110,7 +114,7 @@ def _signed_manifest(
         raise _failed("bad_checkpoint", f"The checkpoint is not valid: {error}.") from None
     if not verify(key.public_key, signed_message(encoded), signature):
         raise _failed("edited", f"{MANIFEST_FILE} is not the one that the ledger signed.")
-    if manifest.v != BUNDLE_VERSION:
+    if manifest.v != (VERSION_WITH_STAND_INS if manifest.stand_ins else BUNDLE_VERSION):
         raise _failed("unknown_version", f"The bundle has version {manifest.v}. Use a newer release of Cerna.")
     if (checkpoint.origin, checkpoint.root) != (key.name, manifest.root):
         raise _failed("bad_checkpoint", "The checkpoint is not the one that this bundle was made for.")
@@ -132,9 +136,10 @@ class _Audit:
 
     def run(self) -> BundleReport:
         manifest = self.manifest
-        for index, leaf in self._proved_leaves():
+        withheld = {each.index: each for each in manifest.stand_ins}
+        for index, leaf in sorted((withheld | dict(self._proved_leaves())).items()):
             try:
-                self._add(index, leaf)
+                self._add_stand_in(leaf) if isinstance(leaf, StandIn) else self._add(index, leaf)
             except RefusedError as error:
                 raise FailedError(signed_failure(index, error)) from None
         # 3. and 4.
@@ -144,7 +149,8 @@ class _Audit:
             raise FailedError(signed_failure(error.problems[0].row or 0, error)) from None
         signers = self._signers()
         for entry, statement in self.entries:
-            self._note_contents(entry.index, statement)
+            if entry.signature:
+                self._note_contents(entry.index, statement)
         batch, project = self.state.get(Batch, manifest.code), self.state.get(Project, manifest.code)
         subject = project if manifest.kind == "project" else batch
         if manifest.code not in self.heads or (manifest.kind == "project" and project is None):
@@ -198,12 +204,20 @@ class _Audit:
         entry = read_entry(leaf)
         if entry.index != index:
             raise _failed("broken_chain", f"The ledger signed entry {index} with another index.", index)
-        statement = open_statement(entry.signed)
+        self._link(entry, open_statement(entry.signed), leaf_hash(leaf))
+
+    def _add_stand_in(self, stand_in: StandIn) -> None:
+        unsigned = Entry(
+            stand_in.chains, stand_in.index, "", stand_in.recorded, "", msgspec.Raw(), stand_in.statement.v
+        )
+        self._link(unsigned, stand_in.statement, stand_in.leaf_hash)
+
+    def _link(self, entry: Entry, statement: Statement, hashed: bytes) -> None:
         self.entries.append((entry, statement))
         for code, previous in entry.chains.items():
             if previous != self.heads.get(code, ""):
-                self.gaps.setdefault(code, index)
-            self.heads[code] = to_base64(leaf_hash(leaf))
+                self.gaps.setdefault(code, entry.index)
+            self.heads[code] = to_base64(hashed)
 
     def _signers(self) -> list[str]:
         seen: set[tuple[str, str]] = set()
@@ -234,6 +248,13 @@ class _Audit:
     def _cautions(self, figures: Figures) -> Iterator[str]:
         if not figures:
             yield "This lot was voided by a correction, and has no figures."
+        if withheld := [str(each.index) for each in self.manifest.stand_ins]:
+            more = f" and {len(withheld) - MAX_LOTS_NAMED} more" if len(withheld) > MAX_LOTS_NAMED else ""
+            yield (
+                f"No signature was checked for these entries: {', '.join(withheld[:MAX_LOTS_NAMED])}{more}. They hold "
+                "a person's tax number or another lot's details, so the bundle has only the ledger's word for them. "
+                "An accredited verifier's bundle has them as signed."
+            )
         if lots := sorted({batch.lot for code in self.gaps if (batch := self.state.get(Batch, code))}):
             more = f" and {len(lots) - MAX_LOTS_NAMED} more" if len(lots) > MAX_LOTS_NAMED else ""
             yield (

@@ -15,9 +15,11 @@ from msgspec import Struct
 
 from cerna.ledger.log.entry import MAX_ENTRY_BYTES
 from cerna.ledger.log.handover import Handover
+from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import refusal
 
 BUNDLE_VERSION = 1
+VERSION_WITH_STAND_INS = 2
 MANIFEST_FILE = "bundle.json"
 SIGNATURE_FILE = "bundle.sig"
 PROOFS_FILE = "proofs.jsonl"
@@ -42,7 +44,17 @@ class BundledFile(Struct, frozen=True):
         return f"{FILES_FOLDER}/{re.sub(r'[^A-Za-z0-9.-]', '_', plain.decode()).rstrip('.')}"
 
 
-class Manifest(Struct, frozen=True):
+class StandIn(Struct, frozen=True):
+    """The ledger's word for an entry that it withheld from whoever asked for the bundle."""
+
+    index: int
+    recorded: str
+    chains: dict[str, str]
+    leaf_hash: bytes
+    statement: Statement
+
+
+class Manifest(Struct, frozen=True, omit_defaults=True):
     v: int
     kind: Literal["batch", "project"]
     code: str
@@ -51,6 +63,7 @@ class Manifest(Struct, frozen=True):
     figures: Figures
     files: list[BundledFile]
     handovers: list[Handover]
+    stand_ins: tuple[StandIn, ...] = ()
 
 
 def signed_message(manifest: bytes) -> bytes:

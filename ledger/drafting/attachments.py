@@ -8,6 +8,7 @@ from cerna.ledger.events.catalogue import holds_files
 from cerna.ledger.events.kinds import Many
 from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, Attachment, private_details
 from cerna.ledger.problems import Problem, RefusedError, refusal
+from cerna.ledger.views.photos import for_the_public
 
 FileReader = Callable[[str], Attachment]
 
@@ -46,6 +47,13 @@ def files_beside(sheet: Path) -> FileReader:
     return LocalFiles(sheet.resolve().parent)
 
 
+def _require_publishable(files: Iterable[Attachment]) -> None:
+    for file in files:
+        if for_the_public(file.content) is None:
+            message = f"{file.name} is an image that may hold its location, which Cerna cannot remove."
+            raise refusal("unsafe_image", message, "Save it as JPEG or PNG, or attach it as evidence.")
+
+
 def detach(rows: Iterable[Row], read_file: FileReader) -> tuple[list[Row], list[Attachment], list[Problem]]:
     """Rows with hashes in place of paths and private cells, what the hashes stand for, and any unreadable files."""
     file_columns = {name: kind for name, kind in all_columns().items() if holds_files(kind)}
@@ -67,6 +75,8 @@ def detach(rows: Iterable[Row], read_file: FileReader) -> tuple[list[Row], list[
             try:
                 # Salted apart for each column, since the column decides who may read the file.
                 files.update({(column, name): read_file(name) for name in names if (column, name) not in files})
+                if column.startswith("published"):
+                    _require_publishable(files[column, name] for name in names)
                 cells[column] = " + ".join(files[column, name].digest for name in names)
             except RefusedError as error:
                 problems += error.at(row=row.number, field=column).problems

@@ -74,7 +74,8 @@ class Scope:
         stored = self.snapshot.attachment(digest)
         if stored is None:
             return None
-        if self.reader.may_open_file(stored.party, stored.is_published):
+        content = stored.attachment.content
+        if self.reader.file(content, stored.party, stored.is_published) == content:  # a cleaned photo proves nothing
             return stored.attachment
         raise WithheldError
 

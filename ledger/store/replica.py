@@ -2,16 +2,14 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from cerna.ledger.log.checkpoint import CheckpointError, read_checkpoint
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.store.database import Database
 from cerna.ledger.store.ledger import Ledger
 from cerna.ledger.store.snapshot import Snapshot
 
-MAX_LAG_S = 1.0  # behind what other nodes append; this node's own appends are never missing
 REST_S = 5.0  # how long a database that failed is left alone, so that requests do not each wait for it
 
 
@@ -29,16 +27,13 @@ class ThroughReplica:
         return getattr(self._ledger, name)
 
     def _size_needed(self) -> int:
-        """With the primary down, a label is better served a little stale than not at all."""
+        """The primary is asked at every read. With it down, a label is better served a little stale than not at all."""
         if time.monotonic() >= self._ask_primary_at:
             try:
                 with self._ledger.read() as snapshot:
-                    self._primary_size, self._ask_primary_at = snapshot.size, time.monotonic() + MAX_LAG_S
+                    self._primary_size = snapshot.size
             except RefusedError:
                 self._primary_size, self._ask_primary_at = 0, time.monotonic() + REST_S
-        with suppress(RefusedError, CheckpointError):
-            if self._primary_size and self._ledger.mark:
-                return max(self._primary_size, read_checkpoint(self._ledger.mark.read()).size)
         return max(self._primary_size, 1)
 
     @contextmanager

@@ -11,6 +11,7 @@ from cerna.ledger.replay.monitoring import Listing
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Accredited
+from cerna.ledger.views.photos import for_the_public
 
 OVERSEERS = "the registry or a verifier with a current accreditation"
 
@@ -91,8 +92,11 @@ class Reader:
         if not self.sees_all:
             raise forbidden(OVERSEERS)
 
-    def may_open_file(self, author: str, is_published: bool) -> bool:
-        return is_published or self.is_among(author)
+    def file(self, content: bytes, author: str, is_published: bool) -> bytes | None:
+        """An attachment as this reader gets it; None if it is withheld."""
+        if self.is_among(author):
+            return content
+        return for_the_public(content) if is_published else None
 
     def tax_id(self, party: Party) -> str | None:
         tax_id: str | None = self.data(party.details, party.key).get("tax_id")

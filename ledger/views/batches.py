@@ -10,11 +10,13 @@ from cerna.ledger.carbon.counting import gaps, level_of, missing_papers
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
 from cerna.ledger.carbon.timber import Modules, modules_of
 from cerna.ledger.events.types.declarations import LEVELS
+from cerna.ledger.events.types.mill import Gain
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.records import Batch, Key, Party, Step
+from cerna.ledger.replay.settled import is_estimate
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.access import OPERATOR, AsDrawn, Reader
 from cerna.ledger.views.figures import (
@@ -89,10 +91,13 @@ class EventView(TypedDict):
     unanswered: list[str]  # the codes of its serious findings that still lack evidence
     corrections: list[CorrectionView]
     voided: bool
+    settled: list[str]  # the fields that a later bill, receipt or end of felling gave, which is no correction
+    estimated: bool  # its volume
 
 
 class BatchView(BatchSummary):
     methodology: str
+    provisional: bool  # some energy behind it awaits its bill
     left_behind_m3: str
     per_m3: PerCubicMetre
     parts: dict[str, Parts]
@@ -115,6 +120,9 @@ def batch_modules(state: State, batch: Batch) -> Modules:
 
 
 def _volume_m3(step: Step) -> Decimal:
+    """What the event made or, if it made nothing, what it used; as settled, where it was first an estimate."""
+    if step.output_m3 is not None and (step.settled or step.type == Gain.TYPE):
+        return step.output_m3 - Decimal(step.data.get("byproduct_m3", 0))
     stated = step.data.get("volume_m3")
     return sum([take.volume_m3 for take in step.takes], ZERO) if stated is None else Decimal(stated)
 
@@ -193,6 +201,8 @@ def event_view(state: State, step: Step, share: Decimal | None, read_leaves: Lea
         "unanswered": [finding.code for finding in step.findings if finding.serious and not step.evidence_for(finding)],
         "corrections": _corrections(state, step, read_leaves, reader),
         "voided": step.voided,
+        "settled": [each.field for each in step.settled],
+        "estimated": is_estimate(step),
     }
 
 
@@ -215,6 +225,7 @@ def batch_view(
     return {
         **batch_summary(state, batch),
         "methodology": methodology.version,
+        "provisional": bool(timber.provisional),
         "left_behind_m3": exact(batch.left_behind_m3),
         "per_m3": per_cubic_metre(modules),
         "parts": parts_by_module(modules),

@@ -9,6 +9,7 @@ from itertools import groupby
 from cerna.ledger.views.batches import EventView
 
 MAX_STOPS_PICTURED = 5  # as many as fit across a phone
+_MOVES_NOTHING = ("regroup", "disposal", "output", "packing", "gain")
 CONVERSIONS = ("processing", "drying")
 
 
@@ -53,6 +54,10 @@ class Stage:
             return sum((Decimal(event["volume_m3"]) for event in self.events), Decimal(0))
         passed_on = {take["parent"] for event in self.events for take in event["takes"]}
         return sum((Decimal(each["volume_m3"]) for each in self.events if each["entry"] not in passed_on), Decimal(0))
+
+    @property
+    def settled(self) -> set[str]:
+        return {field for event in self.events for field in event["settled"]}
 
     def common(self, field: str) -> str | None:
         values = {event["data"].get(field) for event in self.events}
@@ -103,7 +108,7 @@ def travelled_km(stages: list[Stage], shares: dict[int, Decimal]) -> Decimal:
 
 def route_of(stages: list[Stage], shares: dict[int, Decimal]) -> list[Hop]:
     """Empty if the wood has not moved, or has stopped more often than a picture can show."""
-    moves = (stage for stage in stages if stage.type not in ("regroup", "disposal"))
+    moves = (stage for stage in stages if stage.type not in _MOVES_NOTHING)
     runs = [(is_leg, list(run)) for is_leg, run in groupby(moves, lambda stage: stage.is_leg)]
     hops = [Hop(run[0], travelled_km(run, shares) if is_leg else None) for is_leg, run in runs]
     return hops if 1 < len(hops) < 2 * MAX_STOPS_PICTURED else []

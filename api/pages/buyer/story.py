@@ -16,15 +16,16 @@ from cerna.ledger.log.statement import read_statement
 from cerna.ledger.replay.monitoring import Listing, monitoring_of
 from cerna.ledger.replay.records import Batch, Key, Party, Project
 from cerna.ledger.store.snapshot import Snapshot
+from cerna.ledger.store.witnessed import Witnessed, witnessed_by
 from cerna.ledger.views.access import ANYONE, AsDrawn
 from cerna.ledger.views.batches import CorrectionView, EventView, batch_view
 from cerna.ledger.views.figures import FindingView
 from cerna.ledger.views.history import STEPS_ON_A_PAGE, history
+from cerna.ledger.views.photos import JPEG_START, PNG_START, for_the_public
 
 STEPS_IN_A_LONG_STORY = 15_000
 MAX_PUBLISHED_FILES = 12
 MAX_PLOTS_PLACED = 8
-_PHOTO_STARTS = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class Story:
         # The view rounds shares, and thousands of loads would each round to nothing.
         self.shares = told.shares
         self.untold_share = told.untold_share
+        self._last_entry = max(
+            (max(step.calculated_at, *step.corrections, step.index) for step in told.steps), default=0
+        )
         self.whole_lot = whole_lot(self.batch)
         self.carbon = carbon_columns(self.batch)
         self._standing = [event for event in self.batch["events"] if not event["voided"]]
@@ -124,6 +128,15 @@ class Story:
     def provinces(self) -> dict[str, str]:
         return province_outlines()
 
+    @property
+    def came_through_a_yard(self) -> bool:
+        return any("from_yard" in event["data"] for event in self._standing)
+
+    @cached_property
+    def witnesses(self) -> list[Witnessed]:
+        """Those who have cosigned a log that holds every event and correction on the page."""
+        return witnessed_by(self._snapshot, self._last_entry)
+
     def share_of(self, events: list[EventView]) -> Decimal:
         return sum((self.shares.get(event["entry"], Decimal(0)) for event in events), Decimal(0))
 
@@ -160,6 +173,7 @@ class Story:
             "as_drawn": self.is_as_drawn,
             "verified": self.verified_m3 and is_whole,
             "partly_verified": self.verified_m3 and not is_whole,
+            "provisional": self.batch["provisional"],
             "in_doubt": self._is_in_doubt(),
             "corrected": self.corrections,
             "reversed": self.reversed_m3,
@@ -205,7 +219,7 @@ class Story:
             for digest in event["data"].get("published", ()):
                 named.setdefault(digest, event)
         return [
-            PublishedFile(named[digest], digest, file.name, file.content.startswith(_PHOTO_STARTS))
+            PublishedFile(named[digest], digest, file.name, file.content.startswith((JPEG_START, PNG_START)))
             for digest in list(named)[:MAX_PUBLISHED_FILES]
-            if (file := self._published(digest))
+            if (file := self._published(digest)) and for_the_public(file.content) is not None
         ]

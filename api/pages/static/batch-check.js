@@ -52,6 +52,8 @@ async function provedStatements() {
     }
     // These hold a person's tax number, so only the server's word for them is given.
     for (const { index, statement } of proof.withheld ?? []) {
+      const { type } = statement.type === "correction" ? statement.data.event : statement;
+      if (!["party", "declaration"].includes(type)) throw new Verdict("failed", "signature", index);
       if (!statements.has(index)) statements.set(index, { ...statement, withheld: true });
     }
   }
