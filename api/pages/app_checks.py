@@ -2,8 +2,9 @@
 
 from typing_extensions import TypedDict
 
-from cerna.ledger.carbon.formulas.harvest import EUDR_REFERENCE, NAMES_A_PAPER
 from cerna.ledger.carbon.methodology import load_methodology
+from cerna.ledger.carbon.papers import EUDR_REFERENCE
+from cerna.ledger.events.papers import NAMES_A_PAPER
 from cerna.ledger.formats.sheets.vocabulary import spellings
 
 

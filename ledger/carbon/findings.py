@@ -12,6 +12,7 @@ READINGS = {
     "per_m3_felled": "A1 and roundwood A2 stay per m³ felled; only the green-to-dry factor converts them.",
     "pinus_nigra": "Pinus nigra's green-to-dry factor is 0.55/0.66 = 0.83, although III.2.2 prints 0.80.",
     "biofuel_cap": "The biofuel reduction is capped at 60 % (III.2.2).",
+    "later_plant": "FA also multiplies a later plant's adhesive and energy, as III.3.3 prints it.",
 }
 
 MESSAGES = {
@@ -32,6 +33,15 @@ MESSAGES = {
     "stored_above_density": "The declared {value} kg CO₂e/m³ stored is above the {expected} that its density gives.",
     "density_differs": "The unit's mass implies {value} kg/m³, and the EPD states {expected}.",
     "covered_by_bis": "The BIS's total covers A1–A5, so this event adds nothing to it.",
+    "beyond_bis": "{field} goes beyond the {expected} that the BIS allows for, so the rest adds its emissions.",
+    "unchecked_density": "The dry density, {value}, cannot be checked, since its species has no listed density.",
+    "unlikely_density": "The dry density, {value}, is above 650 kg/m³ and its species has none listed: a doubt.",
+    "no_paper": "{field} says '{value}', which is no paper in force, so the timber does not count.",
+    "outside_validity": "The certificate was not valid on {value}, so the timber does not count.",
+    "odd_reference": "{value} does not have the shape of an EUDR reference, such as 26BE7XTVCZAQ2S.",
+    "eutr_too_late": "{value} is an EUTR paper, and EUDR applied when the wood was felled, so it does not count.",
+    "eutr_moved_late": "It has only EUTR papers, and was first moved on {value}, when EUDR already applied.",
+    "verification_number_logged": "A verification number was signed with the reference, so it is in the log for good.",
     "merge_loses": "The new batch loses '{value}', which only some of its sources have.",
     "pending_energy": "{field} waits for its bill; {value}, the top of the range, stands in provisionally.",
     "billed_energy": "{field} is {value}, its share of the bill in entry {expected}.",
@@ -68,6 +78,10 @@ BASES = {
 
 # These dispute what the event came with, so its own files cannot answer them.
 AGAINST_OWN_PAPERS = frozenset({"below_floor", "stored_above_density", "density_differs", "weight_differs"})
+# A declaration always comes with its document, which cannot answer for its own odd values.
+AGAINST_DECLARED_PAPERS = AGAINST_OWN_PAPERS | {"out_of_range", "odd_reference"}
+# No file answers these: a verifier rules on each.
+DOUBTS = frozenset({"unlikely_density"})
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(E-[0-9]{1,2})?")
 

@@ -10,11 +10,12 @@ OTHER_READINGS = {
     "per_m3_felled": ("III.1, III.2", "A1 and A2 are scaled by the measured yield, with no green-to-dry factor."),
     "pinus_nigra": ("III.2.2", "Pinus nigra's green-to-dry factor is the printed 0.80."),
     "biofuel_cap": ("III.2.2", "Biofuel reductions are not capped, so liquefied biogas takes 70 %."),
+    "later_plant": ("III.3.3", "FA applies to the first plant alone, so a later plant's A3 counts in full."),
 }
 
 
 def under_other_reading(methodology: Methodology, reading: str) -> Methodology:
-    """Three readings only change numbers. The formulas of a conversion look at `other_reading` for the other two."""
+    """Three readings only change numbers. The formulas of a conversion look at `other_reading` for the other three."""
     other, factors, species = methodology.other_factors, dict(methodology.factors), dict(methodology.species)
     match reading:
         case "biomass_kwh":
@@ -29,6 +30,8 @@ def under_other_reading(methodology: Methodology, reading: str) -> Methodology:
                 species["Pinus nigra"] = replace(listed, green_to_dry=other["green_to_dry.pinus_nigra"].value)
         case "biofuel_cap":
             factors["reduction.lbg"] = other["reduction.lbg"]
+        case "later_plant":
+            pass
         case _:
             raise KeyError(reading)
     return replace(methodology, factors=factors, species=species, other_reading=reading)

@@ -15,6 +15,8 @@ HAULED, DRIED, DELIVERED = "hauled", "dried", "delivered"
 CERTIFIED, DUE_DILIGENCE, UNCLAIMED = "certified", "due_diligence", "unclaimed"
 MEASURED_DENSITY, MEASURED_DRY_WOOD = "measured_density", "measured_dry_wood"
 IN_DATE = "in_date"
+# These only steer later formulas, so a merge that loses one warns nobody.
+UNDER_EUDR_OR_MOVED, AT_LATER_PLANT = "under_eudr_or_moved", "at_later_plant"
 
 
 class Emission(Struct, frozen=True, array_like=True, gc=False):
@@ -62,6 +64,8 @@ class Timber(Struct, frozen=True, array_like=True, gc=False):
     declared: Declared | None = None  # the numbers above then hold only the legs logged since
     provisional: bool = False  # some energy behind it waits for its bill
     byproduct: bool = False  # it holds chips or sawdust that have not been made into a board
+    covered_km: Decimal = ZERO  # what is left of the distance to the site that its BIS allows for
+    covered_loss: Decimal = ZERO  # the share lost on site that its BIS allows for
 
 
 class Modules(Struct, frozen=True, array_like=True, gc=False):

@@ -34,6 +34,7 @@ from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.lookups import mandate_key
 from cerna.ledger.replay.records import Key, index_key
 from cerna.ledger.replay.state import State
+from cerna.ledger.replay.validity import suspension_entries
 
 MAX_BUNDLED_FILE_BYTES = 2 * 1024**3
 
@@ -53,6 +54,7 @@ def _authority(state: State, statement: Statement) -> Iterator[int]:
 
 def _leaves(scope: Scope) -> dict[int, bytes]:
     wanted, leaves = {0, *rule_changes(scope.state), *scope.entries()}, dict[int, bytes]()
+    wanted |= suspension_entries(scope.state, scope.steps)
     for step in scope.steps:
         wanted.update(step.order[1:], trail_of(scope.state, mandate_key(step.holder, step.author)))
         wanted.update(each.entry for each in step.settled)

@@ -3,21 +3,27 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from cerna.ledger.carbon.findings import DOUBTS
 from cerna.ledger.carbon.methodology import Methodology
 from cerna.ledger.events.identifiers import is_nif
 from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.papers import names_a_paper
 from cerna.ledger.events.types.projects import REQUIRED_DECLARATIONS
 from cerna.ledger.problems import Problem
-from cerna.ledger.replay.basis import methodology_for
+from cerna.ledger.replay.basis import methodology_for, settings_of
 from cerna.ledger.replay.declared_lots import traced_twin
+from cerna.ledger.replay.doubts import open_doubts
 from cerna.ledger.replay.estimates import estimate_of
 from cerna.ledger.replay.freed import freed_elsewhere
 from cerna.ledger.replay.issuance import uncertified_m3
+from cerna.ledger.replay.lookups import steps_at
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import counting_installations, installed_m3, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.settled import pending_fields
 from cerna.ledger.replay.state import State
+from cerna.ledger.replay.validity import MILL_WORK, custody_terms
+from cerna.ledger.revisions import Rule
 
 _STATE_IT = "The promoter states it in a `project` event."
 _ATTACH_IT = "The promoter attaches it in a `project` event."
@@ -30,7 +36,12 @@ def blockers(state: State, project: Project) -> list[Problem]:
     if not counting:
         found.append(Problem("nothing_counts", "No installed timber counts yet.", "Log an installation that does."))
     steps = project_lineage(state, project, counting)
-    return [*found, *_unproven_supply(state, steps), *freed_elsewhere(state, project, steps)]
+    return [
+        *open_doubts(state, project, steps),
+        *found,
+        *_unproven_supply(state, project, steps),
+        *freed_elsewhere(state, project, steps),
+    ]
 
 
 def ex_ante_blockers(state: State, project: Project) -> list[Problem]:
@@ -43,7 +54,7 @@ def ex_ante_blockers(state: State, project: Project) -> list[Problem]:
 
 
 def _either_stage(state: State, project: Project, counting: list[Step]) -> Iterator[Problem]:
-    yield from _ineligible(project, counting, methodology_for(state, project))
+    yield from _ineligible(project, _timber_began(state, project, counting), methodology_for(state, project))
     promoter = state.need(Party, project.promoter)
     if "tax_id" in promoter.details and not is_nif(promoter.details["tax_id"]):
         message = f"The tax number of {promoter.name} is not a valid NIF (Annex I, 1.3)."
@@ -55,19 +66,31 @@ def _either_stage(state: State, project: Project, counting: list[Step]) -> Itera
         yield Problem("no_corrective_plan", message, remedy)
 
 
-def _ineligible(project: Project, counting: list[Step], methodology: Methodology) -> Iterator[Problem]:
+def _timber_began(state: State, project: Project, counting: list[Step]) -> str:
+    """The day that its first structure, partition or envelope timber went in (§2.4.3); empty if none has."""
+    steps = counting
+    if Rule.FIRST_TIMBER.holds_in(settings_of(state).revision):
+        elements = methodology_for(state, project).eligible_elements
+        steps = [step for step in steps_at(state, project.installations) if step.data["element"] in elements]
+    return min((step.date for step in steps), default="")
+
+
+def _ineligible(project: Project, timber_began: str, methodology: Methodology) -> Iterator[Problem]:
     details = project.details
     if details.get("municipality", "")[:2] not in methodology.provinces:
         yield Problem(
             "not_in_galicia", "It is not placed in a Galician municipality (§2.2).", _STATE_IT, "municipality"
         )
-    timber_began = min((step.date for step in counting), default="")
     # Works cannot begin after their own timber went in, whatever is stated.
     if (timber_began or details.get("works_began", "")) < methodology.earliest_works:
         message = (
             f"Neither its works nor its timber are shown to begin on or after {methodology.earliest_works} (§2.4.3)."
         )
-        yield Problem("began_too_early", message, _STATE_IT, "works_began")
+        remedy = _STATE_IT
+        if timber_began:
+            message += f" Its first timber was installed on {timber_began}."
+            remedy = "It is not eligible, unless that date is wrong and its installer corrects it."
+        yield Problem("began_too_early", message, remedy, "works_began")
     for field in ("works", "use"):
         if details.get(field, "other") == "other":
             yield Problem(f"ineligible_{field}", f"It has no eligible type of {field} (§2.4).", _STATE_IT, field)
@@ -90,10 +113,19 @@ def _uncertified_works(state: State, project: Project, counting: list[Step]) -> 
         yield Problem("works_certificate_short", message, _ATTACH_IT, "certified_m3", values=values)
 
 
-def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
-    for code in sorted({step.holder for step in steps if step.type in ("processing", "drying")}):
+def _has_custody(state: State, project: Project, mill: Party, last_worked_at: int) -> bool:
+    if not Rule.REAL_PAPERS.holds_in(settings_of(state).revision):
+        return "custody_certificate" in mill.details
+    # A certificate that has ended since takes nothing from timber that a verifier saw under it.
+    was_verified = last_worked_at < (project.verified_at or 0) and bool(custody_terms(state, mill.key))
+    return was_verified or names_a_paper(mill.details.get("custody_certificate", ""))
+
+
+def _unproven_supply(state: State, project: Project, steps: list[Step]) -> Iterator[Problem]:
+    last_worked_at = dict(sorted((step.holder, step.index) for step in steps if step.type in MILL_WORK))
+    for code, entry in last_worked_at.items():
         mill = state.need(Party, code)
-        if "custody_certificate" not in mill.details:
+        if not _has_custody(state, project, mill, entry):
             message = f"{mill.name} has no chain-of-custody certificate (§2.2)."
             remedy = "The registry adds it to the party."
             yield Problem("no_custody_certificate", message, remedy, "custody_certificate", values={"party": mill.name})
@@ -109,7 +141,8 @@ def _unproven_supply(state: State, steps: list[Step]) -> Iterator[Problem]:
             remedy = "Void the declaration, and use the traced batch."
             values = {"entry": str(step.index), "other_entry": str(twin.index)}
             yield Problem("lot_traced", message, remedy, "supplier_lot", values=values)
-        if serious := [each.message for each in step.findings if each.serious and not step.evidence_for(each)]:
+        weighty = [each for each in step.findings if each.serious and each.code not in DOUBTS]
+        if serious := [each.message for each in weighty if not step.evidence_for(each)]:
             lot = state.need(Batch, step.batch).lot
             where = f"Entry {step.index} ({step.type} of {lot})"
             values = {"entry": str(step.index), "type": step.type, "lot": lot}

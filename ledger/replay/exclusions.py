@@ -8,6 +8,7 @@ from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.records import Basis, Step
 from cerna.ledger.replay.rulings import rulings_of
 from cerna.ledger.replay.state import State
+from cerna.ledger.replay.validity import reason_out_of_force, restrictions_of
 from cerna.ledger.revisions import Rule
 
 
@@ -16,13 +17,16 @@ def with_exclusions(state: State, project_code: str, installations: list[Step], 
     if not Rule.DOUBTS.holds_in(basis.revision):
         return installations
     left_out = {ruled.doubt.entry for ruled in rulings_of(state, project_code).values() if not ruled.accepts}
-    if not left_out:
+    restrictions = restrictions_of(state)
+    if not (left_out or restrictions):
         return installations
     reasons: dict[int, set[str]] = defaultdict(set)
     for step in lineage(state, [step.index for step in installations]):
         reasons[step.index].update(*(reasons[take.parent] for take in step.takes))
         if step.index in left_out:
             reasons[step.index].add("left_out")
+        if restrictions and (reason := reason_out_of_force(state, restrictions, step)):
+            reasons[step.index].add(reason)
     return [_with_reasons(step, reasons[step.index]) for step in installations]
 
 

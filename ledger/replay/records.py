@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec import Struct
 
-from cerna.ledger.carbon.findings import AGAINST_OWN_PAPERS, Finding
+from cerna.ledger.carbon.findings import AGAINST_DECLARED_PAPERS, AGAINST_OWN_PAPERS, Finding
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.timber import Timber
 from cerna.ledger.carbon.working import Installed
@@ -202,7 +202,8 @@ class Step(Record, frozen=True):
         if finding.code == "bill_share_kept":
             bills = [each for each in self.settled if each.field == finding.field]
             return (*self.late_evidence, *(digest for each in bills for digest in each.evidence))
-        return self.late_evidence if finding.code in AGAINST_OWN_PAPERS else self.evidence
+        disputed = AGAINST_DECLARED_PAPERS if self.type == "declaration" else AGAINST_OWN_PAPERS
+        return self.late_evidence if finding.code in disputed else self.evidence
 
 
 class Project(Record, frozen=True):

@@ -76,7 +76,7 @@ def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
         if namesake.author == batch.author and not _frees_its_name(act, namesake, made_by):
             message = f"There is already a lot {batch.lot} by {state.need(Party, batch.author).name}."
             raise refusal("lot_exists", message, "Give the new lot another name.", "lot", values={"lot": batch.lot})
-    claim_supplier_lot(state, made_by, batch.lot)  # first, as it loads the batches of a name and this one is not saved
+    claim_supplier_lot(act, made_by, batch.lot)  # first, as it loads the batches of a name and this one is not saved
     state.put(Name(key, (*namesakes, batch.key)))
 
 

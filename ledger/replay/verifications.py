@@ -15,6 +15,7 @@ from cerna.ledger.replay.projects import counting_installations, project_lineage
 from cerna.ledger.replay.promoters import promoters_of
 from cerna.ledger.replay.records import Party, Project, Step
 from cerna.ledger.replay.registry import blocks_held
+from cerna.ledger.replay.rulings import Ruled
 from cerna.ledger.replay.settlement import Settlement
 from cerna.ledger.replay.state import Record, State
 
@@ -62,6 +63,7 @@ class Certificate(Record, frozen=True, kw_only=True):
     issued: int = 0
     settlement: Settlement | None = None
     corrective_plan: Filed | None = None
+    rulings: tuple[Ruled, ...] = ()  # those that stood when it was signed
 
     @property
     def owner(self) -> str:

@@ -9,6 +9,7 @@ from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, SALT_BYTES, Attach
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.handlers.trust import Erased
+from cerna.ledger.revisions import Rule
 from cerna.ledger.store.sql import INSERT_ATTACHMENT, Row, rows_among, write_rows
 
 _OWNERS = "SELECT digest, party FROM attachments WHERE digest"
@@ -42,6 +43,9 @@ class AttachmentChanges:
         if len(file.content) > MAX_ATTACHMENT_BYTES or len(file.salt) != SALT_BYTES:
             message = f"{file.name} is over {MAX_ATTACHMENT_BYTES >> 20} MiB, or its salt is not {SALT_BYTES} bytes."
             raise refusal("too_large", message, "Send a smaller file.", field)
+        if not file.content.strip() and act.follows(Rule.REAL_PAPERS):
+            message = f"{file.name} is empty, so it shows nothing (§2.5.1)."
+            raise refusal("empty_file", message, "Attach the real document.", field, values={"file": file.name})
         self._draft[digest] = (digest, act.author.key, act.index, field, file.name, file.salt, file.content)
 
     def erase(self, act: Act, digest: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.replay.declared_lots import supplier_lot_key
 from cerna.ledger.replay.journal import Journal, journal_key
+from cerna.ledger.replay.likeness import Tracer
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Key, Name, Party, Project, Step, index_key
 from cerna.ledger.replay.state import State
@@ -45,5 +46,6 @@ def prefetch(state: State, statements: Sequence[Statement]) -> set[int]:
     state.prefetch(Name, names)
     parties = {key.key: key.party for key in keys}
     state.prefetch(Journal, {journal_key(parties[each.key], each.date) for each in statements if each.key in parties})
+    state.prefetch(Tracer, {*parties.values(), *_texts([each.get("to") for each in data])})
     state.prefetch(Step, [index_key(batch.shaped_by) for batch in batches])
     return {batch.head for batch in batches} | {project.entries[-1] for project in projects if project.entries}

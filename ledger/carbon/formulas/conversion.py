@@ -5,13 +5,15 @@ from decimal import ROUND_CEILING, Decimal
 from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding, brief
-from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO, Methodology
-from cerna.ledger.carbon.timber import DRIED, MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber
+from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
+from cerna.ledger.carbon.plausibility import check_dry_density
+from cerna.ledger.carbon.timber import AT_LATER_PLANT, DELIVERED, DRIED, MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.timber import BYPRODUCTS, Conversion, Drying, Processing
 from cerna.ledger.problems import Problem, RefusedError, refusal
+from cerna.ledger.revisions import Rule
 
 MJ_PER_KWH = Decimal("3.6")
 # Trees vary around their species' density; beyond this, wood has come from outside the record.
@@ -36,9 +38,12 @@ def convert(working: Working, event: Conversion, timber: Timber, input_m3: Decim
                 working.show(
                     f"{figure} carried", carried * scale, "mass balance", "{} × {} m³ in / {} m³ out", *numbers
                 )
-    fossil, biogenic = _emissions_per_m3(working, event, timber.allocation)
+    fossil, biogenic = _emissions_per_m3(working, event, _own_allocation(working, timber))
     if working.methodology.other_reading == "per_m3_felled":
         timber = replace(timber, a1=timber.a1 * scale, a2_roundwood=timber.a2_roundwood * scale)
+    traits = timber.traits | {DRIED} if isinstance(event, Drying) else timber.traits
+    if working.follows(Rule.POSSIBLE_FIGURES):
+        traits -= {DELIVERED}  # the new product has yet to travel to the site (§3.4.4)
     felled = timber.felled_dry_wood_kg_m3
     timber = replace(
         timber,
@@ -50,7 +55,7 @@ def convert(working: Working, event: Conversion, timber: Timber, input_m3: Decim
         electricity_kwh_m3=timber.electricity_kwh_m3 * scale + event.electricity_kwh / output_m3,
         felled_dry_wood_kg_m3=felled and felled * scale,
         products=(event.product,) if event.product else timber.products,
-        traits=timber.traits | {DRIED} if isinstance(event, Drying) else timber.traits,
+        traits=traits,
         byproduct=event.product in BYPRODUCTS
         or (timber.byproduct and event.product not in working.methodology.board_products),
     )
@@ -116,6 +121,14 @@ def _allocate(working: Working, event: Conversion, timber: Timber, input_m3: Dec
         a1=working.show("A1 allocated", a1 * allocation, "III.3.3", "{} × {} FA", a1, allocation),
         a2_roundwood=working.show("A2 allocated", a2 * allocation, "III.3.3", "{} × {} FA", a2, allocation),
     )
+
+
+def _own_allocation(working: Working, timber: Timber) -> Decimal:
+    """The FA of this step's own A3. Converted wood that has travelled is at a later plant."""
+    if AT_LATER_PLANT not in timber.traits or timber.allocation == ONE:
+        return timber.allocation
+    working.note_reading("later_plant")
+    return ONE if working.methodology.other_reading == "later_plant" else timber.allocation
 
 
 def _emissions_per_m3(working: Working, event: Conversion, allocation: Decimal) -> tuple[Decimal, Decimal]:
@@ -190,19 +203,5 @@ def _weigh(working: Working, event: Conversion, timber: Timber) -> Timber:
             f"the {felled * event.volume_m3:,.0f} kg that was felled for it."
         )
         working.refuse(refusal("dry_wood_gain", message, remedy, "density_kg_m3"))
-    _check_dry_density(working, timber, dry_wood)
+    check_dry_density(working, timber.species, timber.products, dry_wood)
     return replace(timber, dry_wood_kg_m3=dry_wood, traits=timber.traits | {MEASURED_DRY_WOOD})
-
-
-def _check_dry_density(working: Working, timber: Timber, dry_wood_kg_m3: Decimal) -> None:
-    methodology = working.methodology
-    if methodology.board_products.issuperset(timber.products):
-        working.check_range("board_density", "density_kg_m3", dry_wood_kg_m3)
-        return
-    usual_kg_m3 = ZERO
-    for name, share in timber.species:
-        default = methodology.species.get(name, UNLISTED_SPECIES).dry_wood_kg_m3
-        if default is None:
-            return
-        usual_kg_m3 += share * default
-    working.check_range("solid_density", "density_kg_m3", dry_wood_kg_m3 / usual_kg_m3 * 100)

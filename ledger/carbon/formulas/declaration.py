@@ -2,14 +2,18 @@
 
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
-from cerna.ledger.carbon.formulas.harvest import paper_traits
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
+from cerna.ledger.carbon.papers import moved, paper_traits
+from cerna.ledger.carbon.plausibility import check_dry_density
 from cerna.ledger.carbon.timber import IN_DATE, UNCLAIMED, Declared, Emission, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.types.declarations import BIS_ACTIVITY, LEVELS, MOST_DENSITY_KG_M3, Declaration
 from cerna.ledger.problems import refusal
+from cerna.ledger.revisions import Rule
 
 MOST_CARBON_PER_MASS = Decimal("0.55")
 # Documents round their figures, so two that should agree may differ by this much.
@@ -24,12 +28,47 @@ def declaration(working: Working, event: Declaration) -> Timber:
         raise refusal("date_order", "The wood cannot be felled after it is delivered.", "Check the date.", "felled_by")
     declared, density = _read_bis(working, event) if event.document == "bis" else _read_epd(working, event)
     _check_stored(working, event, declared.stored, density)
-    traits = paper_traits(working, event.certificate, event.due_diligence, event.felled_by or working.date)
+    traits = paper_traits(working, event, event.felled_by or working.date)
     traits |= {IN_DATE} if event.other_scheme else {IN_DATE, UNCLAIMED}
     species = ((working.methodology.species_name(event.species), ONE),) if event.species else ()
-    return Timber(
+    timber = Timber(
         species, frozenset(traits), ONE, density, None, None, ZERO, products=(event.product,), declared=declared
     )
+    if declared.is_bis and working.follows(Rule.POSSIBLE_FIGURES):
+        _check_activity(working, event)
+        check_dry_density(working, species, timber.products, _dry_wood_kg_m3(working, event, declared.stored, density))
+        timber = replace(timber, covered_km=event.site_km or ZERO, covered_loss=(event.loss_pct or ZERO) / 100)
+    return moved(working, timber)
+
+
+def _dry_wood_kg_m3(working: Working, event: Declaration, stored: Decimal, density: Decimal) -> Decimal:
+    """With no moisture stated, it is what the stored carbon implies."""
+    if event.moisture_pct is None:
+        return stored * 12 / 44 / working.methodology.factors["carbon_fraction"].value
+    return density / (ONE + event.moisture_pct / 100) - (event.adhesive_kg_m3 or ZERO)
+
+
+def _check_activity(working: Working, event: Declaration) -> None:
+    """Against the ranges that traced timber meets. A blank has a finding of its own."""
+    methodology = working.methodology
+    ranges = {
+        "fuel_l_m3": "harvest_fuel",
+        "forest_km": "transport_distance",
+        "electricity_kwh_m3": "mill_electricity",
+        "site_km": "delivery_distance",
+        "loss_pct": "board_loss" if event.product in methodology.board_products else "solid_loss",
+    }
+    if event.adhesive_kg_m3 or event.product in methodology.glued_products:
+        ranges["adhesive_kg_m3"] = "adhesive"
+    for field, name in ranges.items():
+        if (value := getattr(event, field)) is not None:
+            working.check_range(name, field, value)
+    if event.heat_kwh_m3 == 0:
+        working.findings.append(Finding("air_drying", "heat_kwh_m3", True))
+    elif event.heat_kwh_m3 and event.heat_source == "biomass":
+        working.check_range("biomass_heat", "heat_kwh_m3", event.heat_kwh_m3 * MJ_PER_KWH)
+    elif event.heat_kwh_m3:
+        working.check_range("fossil_heat", "heat_kwh_m3", event.heat_kwh_m3)
 
 
 def _check_stored(working: Working, event: Declaration, stored: Decimal, density: Decimal) -> None:

@@ -1,36 +1,12 @@
-"""A1 (III.2.1), and the papers that timber needs in order to count (§2.5, §2.7)."""
-
-import re
+"""A1 (III.2.1)."""
 
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES
-from cerna.ledger.carbon.timber import CERTIFIED, DUE_DILIGENCE, UNCLAIMED, Timber
+from cerna.ledger.carbon.papers import paper_traits
+from cerna.ledger.carbon.timber import UNCLAIMED, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.types.timber import Harvest
 from cerna.ledger.problems import refusal
-
-# "None", "pending" or a dash in a cell must not pass for a paper.
-NAMES_A_PAPER = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
-_USUAL_CERTIFICATE = re.compile(r"(FSC|PEFC|-(FM|COC|FM/COC)-).*[0-9]", re.IGNORECASE)
-EUDR_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
-
-
-def is_eudr_reference(stated: str) -> bool:
-    return bool(EUDR_REFERENCE.fullmatch(stated))
-
-
-def paper_traits(working: Working, certificate: str | None, due_diligence: str | None, felled: str) -> set[str]:
-    traits = set()
-    if certificate:
-        if NAMES_A_PAPER.search(certificate):
-            traits.add(CERTIFIED)
-        if not _USUAL_CERTIFICATE.search(certificate):
-            working.findings.append(Finding("odd_certificate", "certificate", CERTIFIED in traits, certificate))
-    if due_diligence and NAMES_A_PAPER.search(due_diligence):
-        eutr_will_do = felled < working.methodology.eudr_applies_from
-        if eutr_will_do or is_eudr_reference(due_diligence):
-            traits.add(DUE_DILIGENCE)
-    return traits
 
 
 @formula(Harvest)
@@ -63,7 +39,7 @@ def harvest(working: Working, event: Harvest) -> Timber:
         known = ", ".join(f"{key} {brief(value)}" for key in ("d0", "d12") if (value := getattr(species, key)))
         working.show("Dry wood", dry_wood, "III.2.2", f"the lower of d0 and d12 / 1.12 ({known})")
 
-    traits = paper_traits(working, event.certificate, event.due_diligence, working.date)
+    traits = paper_traits(working, event, working.date)
     if not event.other_scheme:
         traits.add(UNCLAIMED)
     density = species.d12 or working.methodology.factors["product_load"].value * 1000

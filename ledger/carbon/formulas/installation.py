@@ -10,6 +10,7 @@ from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.carbon.timber import MEASURED_DRY_WOOD, Emission, Modules, Timber, modules_of
 from cerna.ledger.carbon.working import Installed, Working, formula
 from cerna.ledger.events.types.timber import Installation
+from cerna.ledger.revisions import Rule
 
 
 @formula(Installation)
@@ -28,12 +29,11 @@ def install(working: Working, event: Installation, timber: Timber, _input_m3: De
 
 
 def _of_declared(working: Working, event: Installation, timber: Timber) -> Modules:
-    """A BIS stands as declared. For an EPD, A4 and A5 are each the larger of the declared and the logged."""
+    """For an EPD, A4 and A5 are each the larger of the declared and the logged."""
     batch, declared = modules_of(timber, working.methodology), timber.declared
     assert declared and batch.declared
     if declared.is_bis:
-        working.findings.append(Finding("covered_by_bis", "volume_m3"))
-        return batch
+        return _of_bis(working, event, timber, batch)
     larger = "max({} declared, {} logged)"
     if declared.a4:
         working.show("A4", batch.a4, "§3.5.1", larger, declared.a4.total, timber.a4)
@@ -52,6 +52,25 @@ def _of_declared(working: Working, event: Installation, timber: Timber) -> Modul
         a5 = declared.a5 if declared.a5.total >= logged else a5
         working.show("A5", a5.total, "§3.5.1", larger, declared.a5.total, logged)
     return replace(batch, a5=a5.total, a5_biogenic=a5.biogenic, declared=replace(batch.declared, a5=a5))
+
+
+def _of_bis(working: Working, event: Installation, timber: Timber, batch: Modules) -> Modules:
+    """Its total stands as declared. Its A5 is what the site lost beyond the BIS's allowance, and of legs beyond it."""
+    assert timber.declared
+    loss, covered = event.lost_m3 / event.consumed_m3(), timber.covered_loss
+    if loss <= covered or not working.follows(Rule.POSSIBLE_FIGURES):
+        working.findings.append(Finding("covered_by_bis", "volume_m3"))
+        beyond = ZERO
+    else:
+        expected = f"{brief(covered * 100)} %"
+        working.findings.append(Finding("beyond_bis", "lost_m3", False, brief(loss * 100), expected, "%"))
+        beyond = loss - covered
+    total, legs = timber.declared.undivided.total, batch.a2 + batch.a4
+    if not (beyond or legs):
+        return batch
+    a5 = (total * beyond + legs * loss) * event.consumed_m3() / event.volume_m3
+    text = "({} declared × {} lost beyond the BIS + {} of legs beyond it × {} lost) / (1 − {} lost)"
+    return replace(batch, a5=working.show("A5", a5, "III.4.3", text, total, beyond, legs, loss, loss))
 
 
 def _of_traced(working: Working, event: Installation, timber: Timber) -> Modules:

@@ -6,16 +6,21 @@ from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
-from cerna.ledger.carbon.timber import DELIVERED, HAULED, IN_DATE, MEASURED_DENSITY, Timber
+from cerna.ledger.carbon.papers import moved
+from cerna.ledger.carbon.plausibility import impossible_load
+from cerna.ledger.carbon.timber import AT_LATER_PLANT, DELIVERED, HAULED, IN_DATE, MEASURED_DENSITY, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.types.timber import Delivery, Leg, Transport
 from cerna.ledger.problems import refusal
+from cerna.ledger.revisions import Rule
 
 
 @formula(Transport)
 def transport(working: Working, event: Transport, timber: Timber, volume_m3: Decimal) -> Timber:
-    if _covered_by_bis(working, timber):
-        return timber
+    timber = _set_off(working, event, timber, volume_m3)
+    if timber.declared and timber.declared.is_bis:
+        timber, added = _beyond_bis(working, event, timber, volume_m3)
+        return replace(timber, a2_freight=timber.a2_freight + added)
     working.check_range("transport_distance", "distance_km", event.distance_km)
     if not timber.products:
         a2 = timber.a2_roundwood + _haul_roundwood(working, event, timber, volume_m3)
@@ -30,8 +35,10 @@ def delivery(working: Working, event: Delivery, timber: Timber, volume_m3: Decim
     if not timber.products:
         message = "The batch is still roundwood, and a delivery carries a product to the site."
         raise refusal("wrong_stage", message, "Log this leg as a transport, or log the processing first.", "type")
-    if _covered_by_bis(working, timber):
-        return replace(timber, traits=timber.traits | {DELIVERED})
+    timber = _set_off(working, event, timber, volume_m3)
+    if timber.declared and timber.declared.is_bis:
+        timber, added = _beyond_bis(working, event, timber, volume_m3)
+        return replace(timber, a4=timber.a4 + added, traits=timber.traits | {DELIVERED})
     if timber.declared and working.date > (timber.declared.valid_until or ""):
         timber = replace(timber, traits=timber.traits - {IN_DATE})
     working.check_range("delivery_distance", "distance_km", event.distance_km)
@@ -39,11 +46,28 @@ def delivery(working: Working, event: Delivery, timber: Timber, volume_m3: Decim
     return replace(timber, a4=a4, traits=timber.traits | {DELIVERED})
 
 
-def _covered_by_bis(working: Working, timber: Timber) -> bool:
-    covered = timber.declared is not None and timber.declared.is_bis
-    if covered:
+def _set_off(working: Working, event: Leg, timber: Timber, volume_m3: Decimal) -> Timber:
+    if working.follows(Rule.POSSIBLE_FIGURES) and (refused := impossible_load(event.mass_t, volume_m3)):
+        working.refuse(refused)
+    tracks_plants = working.follows(Rule.POSSIBLE_FIGURES) or working.methodology.other_reading == "later_plant"
+    if timber.products and tracks_plants and AT_LATER_PLANT not in timber.traits:
+        timber = replace(timber, traits=timber.traits | {AT_LATER_PLANT})
+    return moved(working, timber)
+
+
+def _beyond_bis(working: Working, event: Leg, timber: Timber, volume_m3: Decimal) -> tuple[Timber, Decimal]:
+    """Legs use up the distance that a BIS allows for. Returns the timber, and the freight of what lies beyond."""
+    beyond_km = event.distance_km - timber.covered_km if working.follows(Rule.POSSIBLE_FIGURES) else ZERO
+    if beyond_km <= 0:
         working.findings.append(Finding("covered_by_bis", "distance_km"))
-    return covered
+        return replace(timber, covered_km=-beyond_km), ZERO
+    covered = f"{brief(timber.covered_km)} km"
+    working.findings.append(Finding("beyond_bis", "distance_km", False, brief(beyond_km), covered, "km"))
+    freight = _freight(working, event, timber, volume_m3, "Freight")
+    numbers = (freight, beyond_km, event.distance_km)
+    added = freight * beyond_km / event.distance_km
+    working.show("Beyond the BIS", added, "Annex II", "{} × {} km beyond / {} km", *numbers)
+    return replace(timber, covered_km=ZERO), added
 
 
 def _mode(working: Working, event: Leg) -> str:

@@ -12,6 +12,7 @@ from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.timber import PRODUCTS, Origin
 from cerna.ledger.problems import Problem
+from cerna.ledger.revisions import Rule
 
 LEVELS = {"bis": "B", "product_epd": "C", "sector_epd": "D"}
 MOST_PER_UNIT = 1_000_000
@@ -112,6 +113,8 @@ class Declaration(Origin, frozen=True, kw_only=True):
     product_name: Annotated[str | None, Text("The product's trade name")] = None
     species: Annotated[str | None, Text("Botanical name, such as Pinus pinaster", longest=80)] = None
     certificate: Annotated[str | None, Text("FSC or PEFC certificate code", longest=80)] = None
+    certificate_from: Annotated[str | None, Day("The certificate's first valid day"), Rule.REAL_PAPERS] = None
+    certificate_until: Annotated[str | None, Day("The certificate's last valid day"), Rule.REAL_PAPERS] = None
     due_diligence: Annotated[str | None, Text("EUDR reference number, or an EUTR declaration's", longest=80)] = None
     felled_by: Annotated[str | None, Day("The day by which all the wood had been felled, if known")] = None
     place: Annotated[str | None, Text("The wood's country or region, for buyers", longest=80)] = None

@@ -49,6 +49,8 @@ class PartyDetails(Event, frozen=True, kw_only=True):
     tax_id: Annotated[str | None, TaxId("A company's NIF, or a foreign VAT number with its country prefix")] = None
     municipality: Annotated[str | None, Municipality("INE code of its seat")] = None
     custody_certificate: Annotated[str | None, Text("FSC or PEFC chain-of-custody code", longest=80)] = None
+    custody_from: Annotated[str | None, Day("That certificate's first valid day"), Rule.REAL_PAPERS] = None
+    custody_until: Annotated[str | None, Day("That certificate's last valid day"), Rule.REAL_PAPERS] = None
     address: Annotated[str | None, Text("The company's postal address, public for good"), Rule.PARTY_ADDRESS] = None
     plant: Annotated[str | None, Text("A mill's production site, public for good"), Rule.PARTY_ADDRESS] = None
 

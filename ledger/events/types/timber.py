@@ -14,6 +14,7 @@ from cerna.ledger.events.kinds import (
     BatchCode,
     Choice,
     Code,
+    Day,
     Digest,
     Flag,
     Many,
@@ -191,6 +192,8 @@ class Harvest(Origin, frozen=True, kw_only=True):
     fuel_l: Annotated[Decimal, Quantity("Diesel used", "L")]
     lubricant_kg: Annotated[Decimal, Quantity("Lubricants used", "kg")]
     certificate: Annotated[str | None, Text("FSC or PEFC certificate code", longest=80)] = None
+    certificate_from: Annotated[str | None, Day("The certificate's first valid day"), Rule.REAL_PAPERS] = None
+    certificate_until: Annotated[str | None, Day("The certificate's last valid day"), Rule.REAL_PAPERS] = None
     due_diligence: Annotated[str | None, Text("EUDR reference number, or an EUTR declaration's", longest=80)] = None
     municipality: Annotated[str | None, Municipality("INE code of the municipality")] = None
     place: Annotated[str | None, Text("The municipality or forest, by name, for buyers", longest=80)] = None

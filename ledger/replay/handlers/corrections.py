@@ -15,6 +15,7 @@ from cerna.ledger.replay.freed import hold_freed_volume
 from cerna.ledger.replay.handlers.gtins import claim_gtin
 from cerna.ledger.replay.issuance import figures_changed
 from cerna.ledger.replay.journal import file_step
+from cerna.ledger.replay.likeness import file_marks
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import named_batch, named_project, step_at
 from cerna.ledger.replay.projects import add_installation, linked_project
@@ -43,6 +44,7 @@ def correction(act: Act, event: Correction) -> None:
     rewired = [index for batch in batches.values() for index in rebalance(act, batch, step.index)]
     reshared = shared_again(act, step, old or step)
     disturbed = recalculate_from(act, [step.index, *rewired, *reshared], step.index)
+    file_marks(act.state, step_at(act.state, step.index), old)
     projects = _refile_installation(act, old, step_at(act.state, step.index))
     for each in disturbed:
         if each.installed and each.installed.project not in projects:

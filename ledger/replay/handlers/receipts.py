@@ -2,6 +2,8 @@
 
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.carbon.plausibility import impossible_load
 from cerna.ledger.events.types.receipts import LoadReceipt
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles, settles_steps
@@ -11,6 +13,7 @@ from cerna.ledger.replay.records import Arrival, Batch
 from cerna.ledger.replay.rework import weighing_findings
 from cerna.ledger.replay.stock import linked
 from cerna.ledger.replay.volumes import note_measure, take_measure
+from cerna.ledger.revisions import Rule
 
 
 @handles(LoadReceipt)
@@ -25,6 +28,10 @@ def load_receipt(act: Act, event: LoadReceipt) -> None:
         )
     if act.date < step.date:
         raise refusal("date_order", f"The load only left on {step.date}.", "Check the date.", "date")
+    if act.follows(Rule.POSSIBLE_FIGURES) and (
+        refused := impossible_load(event.mass_t, event.volume_m3 or step.output_m3 or ZERO)
+    ):
+        raise refused
     step = replace(
         step, arrival=Arrival(act.index, act.author.key, act.date, event.mass_t, event.volume_m3, event.yard)
     )

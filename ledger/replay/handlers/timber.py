@@ -7,6 +7,7 @@ from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.downstream import carry_downstream, shared_again
 from cerna.ledger.replay.issuance import figures_changed
 from cerna.ledger.replay.journal import file_step
+from cerna.ledger.replay.likeness import file_marks
 from cerna.ledger.replay.lookups import named_batch
 from cerna.ledger.replay.projects import add_installation
 from cerna.ledger.replay.records import Take
@@ -46,6 +47,7 @@ def timber_event(act: Act, event: TimberEvent) -> None:
 
     step = new_step(act, event, act.date, act.data, holder, takes)
     state.put(step)
+    file_marks(state, step)
     for batch, volume_m3 in draws:
         state.put(linked(act, after_take(batch, step, volume_m3), step.index))
     if creates:

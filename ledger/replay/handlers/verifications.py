@@ -16,7 +16,9 @@ from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles, shapes_figures
 from cerna.ledger.replay.basis import methodology_for, settings_of
 from cerna.ledger.replay.consents import on_behalf, require_independent_consent
+from cerna.ledger.replay.credited import mark_credited
 from cerna.ledger.replay.deadlines import set_deadlines
+from cerna.ledger.replay.doubts import standing_rulings
 from cerna.ledger.replay.ecosoc import assess, earns_label
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.examined import keep_examined
@@ -41,6 +43,7 @@ from cerna.ledger.replay.projects import (
     installed_m3,
     linked_project,
     live_project,
+    project_lineage,
     require_promoter,
 )
 from cerna.ledger.replay.records import Project, index_key
@@ -173,6 +176,7 @@ def _certificate(act: Act, event: Verification, project: Project, accredited: Ac
         evidence=event.evidence,
         published=event.published,
         criteria=criteria,
+        rulings=standing_rulings(act.state, project),
     )
 
 
@@ -203,6 +207,7 @@ def _conform(act: Act, event: Verification, project: Project, certificate: Certi
         earns_label(certificate.criteria, methodology_for(state, project)) and certificate.answers["ecosoc_credits"]
     )
     project = replace(issue(act, project, issued, "ecosoc" if ecosoc else "standard"), verified_at=act.index)
+    mark_credited(state, project, project_lineage(state, project, counting))
     set_deadlines(act, event, project, counting, issued)
     state.put(Vouched(project.key, {step.key: step.installed for step in counting if step.installed}))
     monitoring = replace(

@@ -7,8 +7,8 @@ from decimal import Decimal
 from cerna.ledger.carbon.counting import gaps, missing_papers
 from cerna.ledger.carbon.forecast import Expected, Forecast, forecast
 from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
-from cerna.ledger.carbon.formulas.harvest import is_eudr_reference
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
+from cerna.ledger.carbon.papers import is_eudr_reference
 from cerna.ledger.carbon.timber import MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, modules_of
 from cerna.ledger.carbon.working import Installed
 from cerna.ledger.events.codes import grouped

@@ -1,0 +1,173 @@
+"""Reads the cells that name a paper or a company, however people spell them.
+
+The replay goes by these words and shapes, so a change to them is a change of the rules.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from msgspec import Struct
+
+_REMEMBERED_CELLS = 1_024
+
+_NOT_IN_FORCE = re.compile(
+    r"(?<![a-z])("
+    r"pending|pendi?entes?|(en )?tramit[a-z]+|en (curso|proceso|espera)|solicitad[oa]s?|a (la )?espera|agardando"
+    r"|(por|a) (confirmar|recibir|renovar)|applied for|requested|await[a-z]+|in (progress|process)"
+    r"|to (be [a-z]+|follow)"
+    r"|caducad[oa]s?|caducou?|vencid[oa]s?|vencio|venceu|expirad[oa]s?|expirou?|expired|lapsed|out of date"
+    r"|suspendid[oa]s?|suspens[oa]|suspended|revo[cg]ad[oa]s?|revoked|retirad[oa]s?|withdrawn|terminated"
+    r"|anulad[oa]s?|cancelad[oa]s?|cancell?ed|de bai?[jx]a|invalid[oa]?"
+    r"|(no|non|not|sin|sen|no longer) (valid[a-z]*|vi[gx]en[a-z]+|en vigor|in force|renovad[oa]|renewed|certified)"
+    r"|none|ningun[oa]?|ningunha"
+    r")(?![a-z])|\b(pdte|pend|tbd|tbc|tba)\b"
+)
+_STILL_IN_FORCE = re.compile(r"\b(no|non|not) (caducad[oa]|vencid[oa]|expired)\b")
+# "No" also abbreviates "number", so these deny a paper only where the cell has no code.
+_DENIAL = re.compile(
+    r"\b(no|non|not|sin|sen|without|n a|n d|s n|na|nada|nil|falta|missing|unknown|descon[oe]cid[oa])\b"
+)
+_DATE_OR_SHARE = re.compile(
+    r"(?<![0-9A-Za-z/-])(([0-3]?[0-9][./-]){0,2}(19|20)[0-9]{2}([./-][0-3]?[0-9]){0,2}|[0-9]{1,3} ?%)(?![0-9A-Za-z/-])"
+)
+NAMES_A_PAPER = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
+
+_TOKEN = re.compile(r"[^\W_]+")
+_REFERENCE_START = re.compile(r"S?[0-9]{2}[A-Z]{2}[A-Z0-9]+")
+_VERIFICATION_NUMBER = re.compile(r"[A-Z0-9]{5,35}")
+_VERIFICATION_LABEL = re.compile(r"v|vn|nv|ver|verif[a-z]*")
+_LABEL = re.compile(
+    r"eudr|dds|ddd|traces|refs?|references?|referencias?|n|no|nr|num|numbers?|numeros?|cod|code|codigo|de|y|e|and"
+    r"|con|with|declaracion|statement|exp|expediente|licen[cz]i?a|licen[cs]e|autorizacion|permiso|corta"
+)
+REFERENCE_CHARACTERS = range(8, 15)
+# Beside a reference, something shorter than this is its verification number, and not a second reference.
+FURTHER_REFERENCE_CHARACTERS = 12
+MISTYPED_REFERENCE_CHARACTERS = range(15, 17)
+
+_BETWEEN_PAPERS = re.compile(r"[;,+&|]| (?:y|e|and) | / ")
+_LEGAL_FORMS = (
+    *("sl", "slu", "sll", "slp", "slne", "sa", "sau", "sal", "sc", "scp", "scl", "scg", "cb", "sat", "srl"),
+    *("scoop", "scoopgalega", "scoopgallega", "coop", "cooperativa", "unipersonal", "unipersoal", "unipessoal"),
+    *(
+        f"{company}{kind}"
+        for company in ("sociedad", "sociedade", "soc")
+        for kind in (
+            *("limitada", "limitadalaboral", "deresponsabilidadlimitada", "deresponsabilidadelimitada", "anonima"),
+            *("civil", "coop", "cooperativa", "cooperativagalega", "cooperativagallega"),
+        )
+    ),
+    *("comunidaddebienes", "comunidadedebens", "limitada", "lda", "ltda", "ltd", "limited", "plc", "llc", "inc"),
+    *("co", "gmbh", "ag", "kg", "sarl", "sas", "spa", "bv", "nv", "ab", "oy"),
+)
+_LEGAL_FORM = "|".join(" ?".join(form) for form in sorted(_LEGAL_FORMS, key=len, reverse=True))
+_OUTER_LEGAL_FORM = re.compile(f" (?:{_LEGAL_FORM})$|^(?:{_LEGAL_FORM}) ")
+
+
+def plain_words(text: str) -> list[str]:
+    """The letters and digits of each word, in lower case and without accents."""
+    decomposed = unicodedata.normalize("NFKD", text).casefold()
+    return _TOKEN.findall("".join(each for each in decomposed if not unicodedata.combining(each)))
+
+
+def has_number_or_scheme(cell: str) -> bool:
+    """All that revision 1 asked of a paper."""
+    return bool(NAMES_A_PAPER.search(cell))
+
+
+@lru_cache(maxsize=_REMEMBERED_CELLS)
+def names_a_paper(cell: str) -> bool:
+    """False for a cell that says pending, expired or none, in Galician, Spanish or English."""
+    words = " ".join(plain_words(cell))
+    if not has_number_or_scheme(cell) or _NOT_IN_FORCE.search(_STILL_IN_FORCE.sub("", words)):
+        return False
+    return not _DENIAL.search(words) or bool(re.search("[1-9]", _DATE_OR_SHARE.sub("", cell)))
+
+
+class DueDiligence(Struct, frozen=True):
+    references: tuple[str, ...]  # those in the EU system's shape
+    verification_numbers: tuple[str, ...]
+    is_eutr: bool
+    is_well_formed: bool  # it holds references, and nothing else but labels and verification numbers
+    public: str  # the cell without its verification numbers
+
+
+@lru_cache(maxsize=_REMEMBERED_CELLS)
+def read_due_diligence(cell: str) -> DueDiligence:
+    references: list[str] = []
+    secrets: list[re.Match[str]] = []
+    others: list[re.Match[str]] = []
+    follows_reference = labelled = False
+    for token in _TOKEN.finditer(cell):
+        word = "".join(plain_words(token[0]))
+        if _VERIFICATION_LABEL.fullmatch(word):
+            labelled = True
+        if _VERIFICATION_LABEL.fullmatch(word) or _LABEL.fullmatch(word):
+            continue
+        code = word.upper()
+        shaped = bool(_REFERENCE_START.fullmatch(code))
+        is_reference = shaped and len(code) in REFERENCE_CHARACTERS
+        if (follows_reference or labelled) and len(code) < FURTHER_REFERENCE_CHARACTERS:
+            is_reference = False
+        is_mistyped = shaped and len(code) in MISTYPED_REFERENCE_CHARACTERS and not labelled
+        if is_reference:
+            references.append(code)
+        elif (follows_reference or labelled) and _VERIFICATION_NUMBER.fullmatch(code) and not is_mistyped:
+            secrets.append(token)
+        else:
+            others.append(token)
+        follows_reference, labelled = is_reference, False
+    if not names_a_paper(cell):
+        # The word that says so must stay where the replay reads it.
+        secrets = [token for token in secrets if names_a_paper(f"1 {token[0]}") and references]
+    public = cell
+    for token in reversed(secrets):
+        public = f"{public[: token.start()]}…{public[token.end() :]}"
+    is_well_formed = bool(references) and not others
+    if secrets and is_well_formed and names_a_paper(cell):
+        public = ", ".join(references) if len(", ".join(references)) <= len(cell) else " ".join(references)
+    is_eutr = "eutr" in "".join(plain_words(" ".join(token[0] for token in others)))
+    return DueDiligence(tuple(references), tuple(token[0] for token in secrets), is_eutr, is_well_formed, public)
+
+
+def bare_number(text: str) -> str:
+    """A licence's or a lot's number without case, punctuation, leading zeros or words such as "nº"."""
+    parts = [part for word in plain_words(text) for part in re.findall(r"[0-9]+|[^0-9]+", word)]
+    while len(parts) > 1 and (_LABEL.fullmatch(parts[0]) or parts[0] in ("lot", "lote", "eutr")):
+        del parts[0]
+    return "".join(part.lstrip("0") or "0" for part in parts)
+
+
+def paper_numbers(cell: str | None) -> set[str]:
+    """The bare number of each paper that a cell names."""
+    if not cell or not names_a_paper(cell):
+        return set()
+    numbers = read_due_diligence(cell).references or _BETWEEN_PAPERS.split(cell)
+    with_digits = [number for number in numbers if re.search("[1-9]", number)]
+    # A comma may also stand inside one number, whose parts alone would match too much.
+    parts = {bare for number in with_digits if len(bare := bare_number(number)) > 4}
+    return parts or ({bare_number(cell)} if with_digits else set())
+
+
+@lru_cache(maxsize=_REMEMBERED_CELLS)
+def bare_name(name: str) -> str:
+    """A company's name without case, accents, punctuation or legal form."""
+    words = " ".join(plain_words(name))
+    while (shorter := _OUTER_LEGAL_FORM.sub("", words, count=1)) != words:
+        words = shorter
+    return "".join(word for word in words.split() if word not in ("y", "e", "and")) or words
+
+
+@lru_cache(maxsize=_REMEMBERED_CELLS)
+def bare_certificate(code: str) -> str:
+    return "".join(plain_words(code))
+
+
+def quotes_certificate(cell: str, code: str) -> bool:
+    """Whether a cell holds this certificate's code, whatever its spacing and whatever stands around it."""
+    bare = bare_certificate(code)
+    if bare not in bare_certificate(cell):
+        return False
+    spaced = " ?".join(map(re.escape, bare))
+    return bool(re.search(f"(?<![0-9]){spaced}(?![0-9])", " ".join(plain_words(cell))))
