@@ -14,7 +14,7 @@ from tests.support.world import World
 
 def bought(lot, volume_m3, project="ESCOLA", **cells):
     """Rows that install level B timber which stores 1 t a m³ and emits 0.3 t, as in §4.6's example."""
-    figures = {"stored_kg_m3": 1000, "emissions_kg_m3": 300, "density_kg_m3": 620}
+    figures = {"stored_kg_m3": 1000, "emissions_kg_m3": 300, "density_kg_m3": 620, "species": "Eucalyptus globulus"}
     site = {"lost_m3": 0, "fuel_l": 0, "electricity_kwh": 0, "waste_kg": 0, "evidence": "site-log.txt"}
     return [
         bis(lot, volume_m3=volume_m3, **figures),
