@@ -71,7 +71,7 @@ def _fields(struct: type[msgspec.Struct]) -> dict[str, Any]:
 def _forms() -> dict[str, Any]:
     types = {
         name: {
-            "authors": event.AUTHORS,
+            "authors": [*event.AUTHORS, *event.LATER_AUTHORS],
             "timber": issubclass(event, TimberEvent),
             "fields": _fields(event),
             "layout": {name: getattr(event.LOOK, name) for name in ("first", "needed", "remembered")},

@@ -6,12 +6,14 @@ from cerna.api.pages.rendering import render
 from cerna.api.requests import After, TheLedger
 from cerna.ledger.events.codes import read_code
 from cerna.ledger.problems import RefusedError
-from cerna.ledger.replay.monitoring import Listing, monitoring_of
+from cerna.ledger.replay.monitoring import Listing
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.registry import Block, Movement
+from cerna.ledger.replay.standing import standing_of
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Accredited
 from cerna.ledger.views.access import ANYONE
+from cerna.ledger.views.lifetime import standing_view
 from cerna.ledger.views.methodologies import RangedFactor, methodology_summaries, methodology_view
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, page_of
 from cerna.ledger.views.projects import project_record, project_summary
@@ -61,7 +63,7 @@ def project_page(request: Request, ledger: TheLedger, code: str) -> Response:
             request,
             "registry/project.html",
             project=record,
-            is_suspended=monitoring_of(state, project).suspended,
+            standing=standing_view(standing_of(state, project, ledger.now()[:10])),
             book=record["serials"],
             movements=[movement_view(state, each, ANYONE.audience) for each in movements[:MAX_MOVEMENTS_LISTED]],
             earlier=len(movements[MAX_MOVEMENTS_LISTED:]),
@@ -71,16 +73,18 @@ def project_page(request: Request, ledger: TheLedger, code: str) -> Response:
 @router.get("/serials")
 def serial_page(request: Request, ledger: TheLedger, serial: str = "") -> Response:
     typed, credit = serial.strip()[:MAX_SERIAL_CHARACTERS], None
+    standing = None
     if typed:
         with ledger.read() as snapshot:
             try:
                 credit = serial_view(snapshot.state, typed, ANYONE.audience)
+                project = snapshot.state.need(Project, credit["project_code"])
+                standing = standing_view(standing_of(snapshot.state, project, ledger.now()[:10]))
             except RefusedError as error:
                 if error.problems[0].code != "not_found":
                     raise
-    return render(
-        request, "registry/serial.html", status=404 if typed and not credit else 200, typed=typed, credit=credit
-    )
+    status = 404 if typed and not credit else 200
+    return render(request, "registry/serial.html", status=status, typed=typed, credit=credit, standing=standing)
 
 
 @router.get("/verifiers")

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from cerna.ledger.audit.bundle_files import Figures
 from cerna.ledger.carbon.methodology import ARITHMETIC
-from cerna.ledger.events.model import Event
+from cerna.ledger.events.model import ROLES, Event
 from cerna.ledger.events.types.corrections import Correction
 from cerna.ledger.events.types.receipts import LoadReceipt
 from cerna.ledger.events.types.timber import TimberEvent
@@ -62,6 +62,13 @@ def _blaming(index: int) -> Iterator[None]:
             yield
     except RefusedError as error:
         raise error.at(row=index) from None
+
+
+def _as_written_for(act: Act, entry: int, *parties: str) -> Act:
+    """The registry may have signed for a party that has ceased. That is checked once the holders are known."""
+    if act.custody or "registry" not in act.author.roles:
+        return on_behalf(act, entry, *parties)
+    return replace(act, author=replace(act.author, key=parties[0], roles=ROLES))
 
 
 class _Folding:
@@ -118,13 +125,13 @@ class _Folding:
         if event.action != "insert":
             old = target_of(act, event)
             self._holder_of(act, old.index)
-            act = on_behalf(act, old.index, self.holders.get(old.index, old.holder), old.author)
+            act = _as_written_for(act, old.index, self.holders.get(old.index, old.holder), old.author)
             self._keep(act, amended(act, event, old), old)
             return
         # It may stand before another batch's event, which is in the bundle only if it was itself inserted.
         holder = self._holder_of(act, act.index)
         target = self.state.get(Step, index_key(event.entry)) or blank_step(act, (event.entry,), holder, act.basis)
-        act = on_behalf(act, event.entry, holder)
+        act = _as_written_for(act, event.entry, holder)
         self._keep(act, amended(act, event, replace(target, holder=holder)), None)
 
     def _keep(self, act: Act, step: Step, old: Step | None) -> None:

@@ -14,7 +14,7 @@ def introduce_companies(stage: Stage) -> None:
     stage.add_party(SAWMILL, "mill", municipality="27057", custody_certificate="PEFC/14-99-00010")
     stage.add_party(LAMINATOR, "mill", municipality="32054", custody_certificate="PEFC/14-99-00011")
     stage.add_party(INSTALLER, "installer", municipality="15078")
-    stage.add_party(PROMOTER, "promoter", municipality="15078", tax_id="B00000018")
+    stage.add_party(PROMOTER, "promoter", municipality="15078", tax_id="B00000018", address="Rúa Inventada 1, Santiago")
     stage.add_party(VERIFIER, "verifier")
     stage.add_party(BUYER, "buyer", municipality="36057")
     accredited = {"body": "Acreditadora Figurada", "number": "DEMO-V-001", "valid_until": "2075-01-14"}
@@ -30,6 +30,11 @@ def open_project(stage: Stage, name: str, date: str, **details: str) -> None:
         "designer": "Arquitectura Hipotética",
         "site_management": "Dirección de Obra Irreal",
         "public_contact": "carbono@promotora.example",
+        "contact_office": "Oficina de sostibilidade",
+        "contact_phone": "+34 900 000 000",
+        "planned_certification": "PEFC or FSC timber, from mills with a chain-of-custody certificate",
+        "planned_legal_origin": "A due-diligence statement (EUDR) with every delivery",
+        "insurance": "All-risk insurance, policy DEMO-001",
         "declarations": "additionality + permanence + no_double_counting + dnsh + legal_compliance + truthful_data",
         "baseline": "Reinforced concrete frame",
         "timber_cost_eur_m2": "1420",

@@ -55,7 +55,7 @@ def use_consent(act: Act, subject: int | str, why: str, *grounds: int) -> None:
     consent = act.state.get(Consented, index_key(subject) if isinstance(subject, int) else subject)
     if consent is None or consent.used_at is not None:
         remedy = f"An accredited verifier gives it first: `cerna log consent --{field} {subject} --reason …`."
-        raise refusal("needs_consent", f"{why}, so this needs a verifier's consent.", remedy, field, retry=True)
+        raise refusal("needs_consent", f"{why}, so this needs a verifier's consent.", remedy, field)
     act.state.put(replace(consent, used_at=act.index))
     act.state.put(Sanction(index_key(act.index), consent.verifier, (*grounds, consent.accreditation, consent.entry)))
 

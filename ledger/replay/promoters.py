@@ -22,6 +22,10 @@ class Promoters(Record, frozen=True):
     offered_to: str | None = None
 
     @property
+    def owner(self) -> str | None:
+        return self.offered_to
+
+    @property
     def former(self) -> list[str]:
         return [handover.former for handover in self.handovers]
 

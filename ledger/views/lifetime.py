@@ -1,5 +1,7 @@
 """A project over its years: its standing, its issues, its monitoring records and its promoters."""
 
+from typing import Any
+
 from typing_extensions import TypedDict
 
 from cerna.ledger.replay.issues import issues_of
@@ -40,6 +42,22 @@ class SuccessionView(TypedDict):
     former: str
     successor: str
     by_registry: bool
+
+
+class CessationView(TypedDict):
+    party: str
+    entry: int
+    date: str
+
+
+class CorrectableView(TypedDict):
+    """A correction names `entry` and `statement`, and its new event has the other three."""
+
+    entry: int
+    statement: str
+    type: str
+    date: str
+    data: dict[str, Any]
 
 
 def standing_view(standing: Standing) -> StandingView:

@@ -41,7 +41,7 @@ def succession(act: Act, event: Succession) -> None:
         promoter = act.state.need(Party, project.promoter).name
         message = f"{promoter} has not offered {project.name} to {act.author.name} (§5.2.2)."
         remedy = f"{promoter} signs the same `succession` first, or the registry does, with evidence."
-        raise refusal("not_offered", message, remedy, "project", retry=True)
+        raise refusal("not_offered", message, remedy, "project")
 
 
 def _require_credits_free(act: Act, project: Project) -> None:

@@ -8,6 +8,7 @@ import { types } from "../stock.js";
 import { allItems } from "../storage.js";
 import { day, fieldName, has, number, t, term } from "../words.js";
 import { actForm, outcomeNotice } from "./act.js";
+import { standingNotice, standingText } from "./life.js";
 import {
   action,
   badge,
@@ -42,6 +43,7 @@ function holdingPanel(holding, account, mayAct) {
         h("span.figure", number(holding.held)),
       ],
       facts(["standard", "ecosoc"].map((kind) => [kind === "ecosoc" ? "ECOSOC" : t("account.serials"), serials(kind)])),
+      standingNotice(holding.project_standing),
       holding.frozen > 0 &&
         notice("warn", t("account.frozen", { count: number(holding.frozen) }), t(`problem.${holding.frozen_because}`)),
       mayAct &&
@@ -56,10 +58,10 @@ function holdingPanel(holding, account, mayAct) {
   );
 }
 
-function movementRow(movement, party) {
+function movementRow(movement, party, own) {
   const gained = movement.to === party;
   const other =
-    movement.type === "transfer"
+    ["transfer", "succession"].includes(movement.type)
       ? gained
         ? `← ${movement.by}`
         : `→ ${movement.to}`
@@ -74,8 +76,11 @@ function movementRow(movement, party) {
       `/registry/retirements/${movement.entry}/certificate.pdf`,
       `retirement-${movement.entry}.pdf`,
     );
+  const amend = own && certificate && action(`mend/${movement.entry}`, t("life.amend"), "quiet.small");
+  const warned = ["transfer", "retirement"].includes(movement.type) && standingText(movement.project_standing);
+  const about = [h("small", `${day(movement.date)} · ${movement.project}`), warned && h("small", warned)];
   return [
-    [h("b", name), " ", other, h("small", `${day(movement.date)} · ${movement.project}`), certificate, outlet],
+    [h("b", name), " ", other, about, certificate, amend, outlet],
     h("a", { href: `/registry/serials?serial=${first}` }, serialRanges(movement.serials)),
     badge(`${gained ? "+" : "−"}${number(movement.credits)}`, gained && "good"),
   ];
@@ -109,7 +114,7 @@ export async function accountScreen(company, code = company.me.code) {
         table(
           t("account.history"),
           heads,
-          movements.reverse().map((each) => movementRow(each, account.party)),
+          movements.reverse().map((each) => movementRow(each, account.party, own)),
         ),
       ),
     own &&
@@ -124,7 +129,7 @@ export async function accountScreen(company, code = company.me.code) {
 function runsTaken(holding, { credits, sub_account, first_serial = 1 }) {
   const runs = [];
   for (const range of holding.serials.filter((each) => (sub_account ?? each.sub_account) === each.sub_account)) {
-    const first = Math.max(serialNumber(range.first_serial), first_serial);
+    const first = Math.max(serialNumber(range.first_serial), first_serial, holding.ended_through + 1);
     const last = Math.min(serialNumber(range.last_serial), first + credits - 1);
     if (first > last) continue;
     if (runs.at(-1)?.[1] === first - 1) runs.at(-1)[1] = last;
@@ -162,7 +167,7 @@ export async function spendScreen(company, type, code) {
     return {
       data: runs.length === 1 ? { ...data, first_serial: runs[0][0] } : data,
       id: data.ref && (await ticketId(me.code, data.ref)),
-      says: t(`account.says_${type}`, stated),
+      says: `${t(`account.says_${type}`, stated)} ${standingText(holding.project_standing)}`.trim(),
     };
   }
   async function lastCheck() {
@@ -199,6 +204,7 @@ export async function spendScreen(company, type, code) {
   return page(
     top,
     h("p.lead", t(`do.${type}_is`)),
+    standingNotice(holding.project_standing),
     h(
       "div.card.panel",
       facts([

@@ -27,7 +27,10 @@ async function confirmed({ device, me, nameOf }, { id, type, date, data }, { fil
   const statement = JSON.parse(
     canonical({ v: 1, id, origin: device.origin, type, key: device.key.public, date, data }),
   );
-  const rows = [[t("act.signer"), me.name], [fieldName("date"), day(date)], ...fieldRows(type, data, nameFor)];
+  const rows = [[t("act.signer"), me.name], [fieldName("date"), day(date)]];
+  rows.push(...fieldRows(type, data, nameFor, (name) => !["event", "statement"].includes(name)));
+  if (data.event)
+    rows.push([term("type", data.event.type), day(data.event.date)], ...fieldRows(data.event.type, data.event.data, nameFor));
   const body = [
     says && h("p.says", says),
     facts(rows),
@@ -105,12 +108,11 @@ export function actButton(company, label, { type, data, ...options }, style = "s
 
 // fields   the names to ask for, in order, or {title: names} for groups;   custom  (form) => controls of the screen's own
 // fixed    data that is not asked for;   initial  answers to begin from;   needed  fields that are required here
-// finish   (data) => {data, id, says}, or throws a Refusal;   layout  (form) => nodes, in place of the groups
-export function actForm(
-  company,
-  type,
-  { fields, custom, fixed, initial, needed, finish = (data) => ({ data }), layout, button, onRefused, ...options },
-) {
+// finish   (data, date) => {data, id, says, type, date}, or throws a Refusal;   layout  (form) => nodes, in place of the groups
+/** @returns {any} */
+export function actForm(company, type, /** @type {any} */ settings) {
+  const { fields, custom, fixed, initial, needed, layout, button, onRefused, ...rest } = settings;
+  const { finish = (data) => ({ data }), ...options } = rest;
   const groups = Array.isArray(fields) ? { "": [...fields, "date"] } : fields;
   const asked = Object.values(groups).flat();
   const typed = company.mending?.statements[0].statement;
@@ -130,11 +132,11 @@ export function actForm(
   async function submit() {
     try {
       const { event } = await form.read();
-      const { data, id = formId, says } = await finish({ ...event.data, ...fixed });
+      const { data, id = formId, says, ...other } = await finish({ ...event.data, ...fixed }, event.date);
       const named = JSON.stringify(data);
       const files = [...form.files.values()].filter((file) => named.includes(file.digest));
       if (
-        await perform(company, { id, type, date: event.date, data }, { ...options, says, files, outlet: form.outlet })
+        await perform(company, { id, type, date: event.date, data, ...other }, { ...options, says, files, outlet: form.outlet })
       )
         form.node.inert = true;
     } catch (error) {

@@ -3,6 +3,7 @@ import { sum } from "../decimal.js";
 import { h } from "../dom.js";
 import { cubic, day, fieldName, number, t, term } from "../words.js";
 import { fileList } from "./files.js";
+import { inspectionPanel, standingText } from "./life.js";
 import { action, badge, downloadButton, empty, facts, link, panel, serialRanges, termBadge, tonnes } from "./parts.js";
 
 export const objections = (verification) =>
@@ -39,6 +40,9 @@ function verificationPanel(each, project) {
         each.issued > 0 && `${number(each.issued)} (${serialRanges(each.serials)})${each.ecosoc ? " · ECOSOC" : ""}`,
       ],
       [t("checks.settlement"), each.settlement && t("checks.settled", each.settlement)],
+      [t("settled_for.title"), each.settled_for.map((cause) => t(`settled_for.${cause}`)).join("; ")],
+      [t("life.sold_after_loss"), each.sold_after_loss > 0 && number(each.sold_after_loss)],
+      [t("standing.title"), standingText(each.project_standing)],
       [t("checks.acknowledged"), each.findings_acknowledged > 0 && number(each.findings_acknowledged)],
       [fieldName("failed"), failed.map((item) => t(`check.${item}`)).join(", ")],
       [fieldName("non_conformities"), each.non_conformities.length > 0 && objections(each)],
@@ -55,7 +59,19 @@ function verificationPanel(each, project) {
   );
 }
 
-function reversalPanel(each, project) {
+function reversalActs(each, project, { me, may }) {
+  if (each.voided || project.status === "cancelled" || project.lapsed) return null;
+  const mayMend = each.answers_for_it === me.code || me.roles.includes("registry");
+  return h(
+    "p.row",
+    mayMend && action(`mend/${each.entry}`, t("life.correct"), "secondary.small"),
+    mayMend && action(`void/${each.entry}`, t("life.void"), "quiet.small"),
+    may("consent") && action(`consent/${each.entry}`, t("life.consent"), "secondary.small"),
+  );
+}
+
+function reversalPanel(each, project, company) {
+  const mark = each.voided ? "voided" : each.in_doubt ? "in_doubt" : each.corrections.length > 0 && "corrected";
   const lost = (loss) =>
     h(
       "li",
@@ -69,6 +85,7 @@ function reversalPanel(each, project) {
     [
       `${term("type", "reversal")} · ${cubic(sum(each.losses.map((loss) => loss.volume_m3)))}`,
       badge(t(`reversal.${each.intentional ? "intentional" : "accident"}`), each.intentional ? "bad" : "warn"),
+      mark && badge(t(`life.${mark}`)),
     ],
     h("p.says", each.cause),
     facts([
@@ -77,12 +94,13 @@ function reversalPanel(each, project) {
       [fieldName("losses"), h("ul.plain", each.losses.map(lost))],
       [t("reversal.owed"), number(each.owed)],
     ]),
+    reversalActs(each, project, company),
   );
 }
 
-export function checksTab(_company, project) {
-  const all = [...project.verifications, ...project.reversals].sort((a, b) => b.entry - a.entry);
+export function checksTab(company, project) {
+  const all = [...project.verifications, ...project.reversals, ...project.monitoring_records].sort((a, b) => b.entry - a.entry);
   return all.length
-    ? all.map((each) => (each.verifier ? verificationPanel : reversalPanel)(each, project))
+    ? all.map((each) => (each.verifier ? verificationPanel : each.losses ? reversalPanel : inspectionPanel)(each, project, company))
     : empty(t("checks.none"));
 }

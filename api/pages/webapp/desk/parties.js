@@ -1,5 +1,5 @@
 // The registry's administration: parties, their roles, accreditations and keys, and erasures.
-import { getAll, refusal } from "../api.js";
+import { get, getAll, refusal } from "../api.js";
 import { fill, h } from "../dom.js";
 import { line } from "../fields.js";
 import { grouped, newCode } from "../signing.js";
@@ -157,6 +157,15 @@ function accreditationPanel(company, party) {
   );
 }
 
+async function cessationRow(company, party) {
+  const ceased = (await get("/cessations")).find((each) => each.party === party);
+  if (!ceased) return h("p", link(`cease/${party}`, t("do.cessation")));
+  const outlet = h("div");
+  const act = { type: "cessation", data: { party, withdrawn: true }, next: `party/${party}`, outlet };
+  const since = badge(`${t("life.ceased")} · ${day(ceased.date)}`, "bad");
+  return [h("p.row", since, actButton(company, t("life.not_ceased"), act, "quiet")), outlet];
+}
+
 export async function partyScreen(company, code) {
   const party = await readParty(code);
   const holds = party.roles.some((role) => types.transfer.authors.includes(role));
@@ -173,6 +182,7 @@ export async function partyScreen(company, code) {
             [t("project.code"), h("code", grouped(code))],
           ]),
           holds && h("p", link(`holder/${code}`, t("account.title"))),
+          await cessationRow(company, code),
         ),
         (party.roles.includes("verifier") || party.accreditation) && accreditationPanel(company, party),
       ],

@@ -2,13 +2,14 @@
 import { download, get, refusal } from "../api.js";
 import { sum } from "../decimal.js";
 import { h, save } from "../dom.js";
-import { findingList } from "../problems.js";
+import { select } from "../fields.js";
+import { findingList, notice } from "../problems.js";
 import { attachment } from "../signing.js";
 import { types } from "../stock.js";
-import { cubic, day, language, t, term } from "../words.js";
+import { cubic, day, language, number, t, term } from "../words.js";
 import { actForm } from "./act.js";
 import { objections } from "./checks.js";
-import { losses, rows, yesOrNo } from "./controls.js";
+import { losses, paragraph, rows, yesOrNo } from "./controls.js";
 import { page } from "./parts.js";
 import { readProject } from "./project.js";
 
@@ -63,7 +64,32 @@ const ACTS = {
     fields: ["platform_code"],
     needed: project.status === "draft" ? [] : ["platform_code"],
   }),
-  withdrawal: () => ({ fields: ["reason"], final: true }),
+  withdrawal: (project, { me }) => {
+    const ground = me.roles.includes("registry") && project.standing + project.owed > 0 ? ["ground"] : [];
+    const owed = number(project.standing + project.owed);
+    const above = ground.length > 0 && notice("warn", null, t("life.cancelling", { count: owed }));
+    return { fields: [...ground, "reason", "evidence"], needed: ground, above, final: true };
+  },
+  monitoring_record: () => ({
+    fields: ["condition", "summary", "evidence"],
+    custom: () => ({ summary: paragraph("summary", "monitoring_record") }),
+    tab: "checks",
+  }),
+  succession: (project, { parties }) => ({
+    fields: ["to", "evidence", "note"],
+    needed: project.own ? [] : ["evidence"],
+    custom: () => ({
+      to: select(
+        "to",
+        { required: true, of: "succession" },
+        parties
+          .filter(({ name, roles }) => roles.includes("promoter") && name !== project.promoter)
+          .map(({ code, name }) => [code, name]),
+      ),
+    }),
+    final: !project.own,
+  }),
+  consent: () => ({ fields: ["reason"] }),
   lapse: () => ({ fields: ["note"], final: true }),
   reversal: (project) => ({
     fields: ["losses", "cause", "intentional", "evidence"],
@@ -85,7 +111,7 @@ const about = (project) => ({ fixed: { project: project.code }, names: { [projec
 export async function actScreen(company, type, code) {
   if (!Object.hasOwn(ACTS, type) || !company.may(type)) throw refusal("wrong_role");
   const project = await readProject(company, code);
-  const { above, tab = "overview", broad, ...options } = await ACTS[type](project);
+  const { above, tab = "overview", broad, ...options } = await ACTS[type](project, company);
   const form = actForm(company, type, { ...about(project), ...options, next: `project/${project.code}/${tab}` });
   const word = type === "registration" && project.status !== "draft" ? "platform_code" : type;
   return page(

@@ -25,7 +25,10 @@ export const SECTIONS = {
     "works_end",
     "installers",
   ],
-  buildings: ["floor_area_m2", "buildings", "designer", "site_management", "public_contact", "contact", "evidence"],
+  buildings: [
+    ...["floor_area_m2", "buildings", "designer", "site_management"],
+    ...["contact_office", "public_contact", "contact_phone", "contact", "evidence"],
+  ],
   declarations: [
     "declarations",
     "baseline",
@@ -33,8 +36,10 @@ export const SECTIONS = {
     "baseline_cost_eur_m2",
     "cost_comparison",
     "dnsh_evidence",
+    "planned_certification",
+    "planned_legal_origin",
   ],
-  monitoring: ["monitoring_plan", "monitoring", "risks"],
+  monitoring: ["monitoring_plan", "monitoring", "risks", "insurance"],
   works: ["works_certificate", "certified_m3"],
 };
 export const sectionOf = (field) => Object.keys(SECTIONS).find((section) => SECTIONS[section].includes(field));

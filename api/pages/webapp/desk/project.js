@@ -11,6 +11,7 @@ import { checksTab } from "./checks.js";
 import { timberTab } from "./events.js";
 import { balanceTable, billPanel, ecosocPanel, figureTab, figuresTab } from "./figures.js";
 import { fileList } from "./files.js";
+import { lifePanel, standingNotice } from "./life.js";
 import { action, columns, downloads, facts, link, page, panel, stats, tonnes } from "./parts.js";
 import { SECTIONS } from "./project-details.js";
 import { dueList, statusBadges } from "./projects.js";
@@ -40,15 +41,19 @@ function actsPanel({ may, me }, project, duties) {
     me.roles.includes("registry"),
     project.status !== "cancelled" && !project.lapsed,
   ];
+  const needsPlan = duties.some(({ duty }) => duty === "corrective_plan");
   const offered = {
     estimate: own && live && project.status !== "executed",
     co_benefits: own && live,
-    corrective_plan: own && duties.some(({ duty }) => duty === "corrective_plan"),
+    corrective_plan: (own || registry) && needsPlan,
+    consent: may("consent") && needsPlan,
+    monitoring_record: own && live && project.status === "executed",
     registration: registry && live,
     public_report: own || registry,
     reversal: (own || registry || may("verification")) && live && project.installations.length > 0,
     lapse: registry && live && project.monitoring_ends_on,
-    withdrawal: (own || registry) && live && !project.standing,
+    succession: (own || registry) && !project.lapsed,
+    withdrawal: live && (registry || (own && !project.standing)),
   };
   const word = (type) => (type === "registration" && project.status !== "draft" ? "do.platform_code" : `do.${type}`);
   const rows = Object.keys(offered)
@@ -73,8 +78,10 @@ async function overviewTab(company, project) {
       [t("figure.net"), tonnes(project.net_t)],
       [t("credits.today"), number(project.credits)],
       [t("credits.issued"), number(project.issued)],
-      project.made_good > 0 && [t("credits.made_good"), number(project.made_good)],
+      project.paid > 0 && [t("credits.made_good"), number(project.paid)],
+      project.outstanding > 0 && [t("life.outstanding"), number(project.outstanding)],
     ]),
+    standingNotice(await get(`/registry/projects/${project.code}/standing`)),
     h(
       "div.columns.uneven",
       h("div", blockersPanel(company, project), panel(t("figures.balance"), balanceTable(project))),
@@ -82,6 +89,7 @@ async function overviewTab(company, project) {
         "div",
         actsPanel(company, project, duties),
         panel(t("due.title"), dueList(duties, company, false)),
+        lifePanel(company, project),
         panel(
           t("project.record"),
           facts(identity),

@@ -5,6 +5,7 @@ import { firstStep } from "./mill/first-step.js";
 import { notices } from "../notices.js";
 import { day, number, t } from "../words.js";
 import { outcomeNotice } from "./act.js";
+import { offersPanel } from "./life.js";
 import {
   action,
   badge,
@@ -27,6 +28,7 @@ export const statusBadges = (project) => [
   termBadge("project_status", project.status),
   project.ecosoc && badge("ECOSOC", "good"),
   project.lapsed && badge(t("project.lapsed"), "bad"),
+  project.outstanding > 0 && badge(`${t("life.outstanding")}: ${number(project.outstanding)}`, "bad"),
   project.owed > 0 && badge(t("project.owes", { count: number(project.owed) }), "bad"),
 ];
 
@@ -108,6 +110,7 @@ export async function projectsScreen(company) {
     outcomeNotice(company),
     firstStep(company),
     await notices(company),
+    await offersPanel(company),
     projects.length
       ? [cards, inParts(cards, projects, projectCard)]
       : empty(t(company.may("project") ? "projects.none_yours" : "projects.none")),

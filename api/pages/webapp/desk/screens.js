@@ -3,6 +3,7 @@ import { ICONS } from "../dom.js";
 import { types } from "../stock.js";
 import { accountScreen, spendScreen } from "./account.js";
 import { booksScreen, opensAtBooks } from "./mill/books.js";
+import { cessationScreen, consentScreen, mendScreen, voidScreen } from "./mending.js";
 import { accreditScreen, addKeyScreen, eraseScreen, partiesScreen, partyFormScreen, partyScreen } from "./parties.js";
 import { projectScreen } from "./project.js";
 import { actScreen, answerScreen } from "./project-acts.js";
@@ -42,5 +43,9 @@ export const DESK_SCREENS = [
   { path: "register", show: partyFormScreen, roles: ["registry"], under: "parties" },
   { path: "accredit", show: accreditScreen, roles: ["registry"], under: "parties" },
   { path: "key", show: addKeyScreen, roles: ["registry"], under: "parties" },
+  { path: "mend", show: mendScreen, roles: [...READERS, ...HOLDERS] },
+  { path: "void", show: voidScreen, roles: READERS, under: "projects" },
+  { path: "consent", show: consentScreen, roles: ["verifier"], under: "projects" },
+  { path: "cease", show: cessationScreen, roles: ["registry"], under: "parties" },
   { path: "erase", show: eraseScreen },
 ];

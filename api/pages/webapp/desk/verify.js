@@ -288,7 +288,7 @@ export async function verifyScreen(company, code, chosen) {
               "info",
               null,
               t(outcome, {
-                count: number(Math.max(0, figures.credits - project.issued + project.made_good)),
+                count: number(Math.max(0, figures.credits - project.standing - project.owed)),
                 owed: number(project.owed),
               }),
             ),
