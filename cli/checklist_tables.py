@@ -1,5 +1,6 @@
 """A verifier's checklist on a terminal."""
 
+from cerna.cli.doubt_tables import print_cautions, print_doubts
 from cerna.cli.output import print_table, say
 from cerna.cli.project_tables import print_blockers
 from cerna.ledger.views.checklist import ChecklistView, FindingGroup
@@ -21,6 +22,7 @@ def _print_findings(groups: list[FindingGroup], *, every: bool) -> None:
 
 
 def print_checklist(view: ChecklistView, *, every: bool) -> None:
+    print_doubts(view.get("doubts", []))
     print_table(
         f"{view['project']}: checklist (§5.3.2), {view['kind']}",
         ("Item", "The ledger says", "On record", ">Entries", ">Files"),
@@ -45,6 +47,7 @@ def print_checklist(view: ChecklistView, *, every: bool) -> None:
             ((each["entry"], each["lot"], each["element"], each["standing_m3"]) for each in sample["installations"]),
         )
     _print_findings(view["findings"], every=every)
+    print_cautions(view.get("cautions", []), view.get("not_on_record", []))
     print_blockers("Before it can be conforming:", view["blockers"])
     seen = f"--kind {view['kind']} --log-size {view['log_size']}"
     seen += f" --acknowledged {view['fingerprint']}" if view["fingerprint"] else ""

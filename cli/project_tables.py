@@ -1,7 +1,9 @@
 """A project on a terminal."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
+from cerna.cli.doubt_tables import print_cautions, print_doubts
 from cerna.cli.level_tables import print_levels
 from cerna.cli.output import print_table, say
 from cerna.cli.tables import print_installations, print_projects, short
@@ -117,7 +119,7 @@ def _print_history(project: ProjectView) -> None:
         say(f"The registry cancelled it for {ground.replace('_', ' ')} (Decree 95/2025, art. 41).", "yellow")
 
 
-def print_project(project: ProjectView) -> None:
+def print_project(project: ProjectView, cautions: Sequence[ProblemView] = ()) -> None:
     where = ", ".join(filter(None, (project["project"], project["place"], project["platform_code"])))
     say(f"{where}: {project['status'].replace('_', ' ')}.\n", "bold")
     if project["estimate"]:
@@ -135,10 +137,14 @@ def print_project(project: ProjectView) -> None:
         ),
     )
     _print_history(project)
+    print_doubts(project.get("doubts", []))
     if project["status"] == "draft" and not project["installations"]:
         print_blockers("Before it can be validated and registered:", project["ex_ante_blockers"])
     elif project["status"] != "cancelled":
         print_blockers("Before a verification can issue credits:", project["blockers"])
+    not_on_record = project.get("not_on_record", [])
+    if project["status"] != "cancelled":
+        print_cautions(list(cautions), not_on_record)
     say(f"Issued: {project['issued']}. Made good: {project['paid']}. Standing: {project['standing']}.", "bold")
     if project["outstanding"]:
         say(f"Outstanding: {project['outstanding']} credits are the promoter's debt, and nothing backs them.", "yellow")
@@ -149,4 +155,5 @@ def print_project(project: ProjectView) -> None:
     elif project["owed"]:
         say(f"{project['owed']} credits are owed: an extraordinary verification settles them.", "yellow")
     elif project["standing"] < project["credits"] and not project["blockers"] and project["status"] != "cancelled":
-        say("Nothing stands in the way but a conforming verification.")
+        asked = ", which will ask about the items above" if cautions or not_on_record else ""
+        say(f"Nothing stands in the way but a conforming verification{asked}.")

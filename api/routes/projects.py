@@ -13,9 +13,9 @@ from cerna.api.requests import (
     TheLedger,
     by_code,
 )
-from cerna.ledger.log.checkpoint import read_checkpoint
+from cerna.ledger.exports.scrutiny import full_checklist
 from cerna.ledger.replay.records import Project
-from cerna.ledger.views.checklist import ChecklistView, checklist_view
+from cerna.ledger.views.checklist import ChecklistView
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 from cerna.ledger.views.projects import ProjectSummary, ProjectView, project_summary, project_view
 from cerna.ledger.views.search import find_project
@@ -60,7 +60,7 @@ def read_project(ledger: TheLedger, reader: SignedReader, code: str) -> ProjectV
 
 @router.get("/projects/{code}/checklist")
 def read_checklist(ledger: TheLedger, reader: SignedReader, code: str, kind: Kind | None = None) -> ChecklistView:
-    """§5.3.2's checklist as the ledger fills it in, and the open findings. By default, for the kind that is next."""
+    """§5.3.2's checklist as the ledger fills it in, with doubts and findings. By default, for the kind that is next."""
     with ledger.read() as snapshot:
         project = reader.project(by_code(snapshot.state, Project, code))
-        return checklist_view(snapshot.state, project, snapshot.size, kind, read_checkpoint(snapshot.checkpoint()).root)
+        return full_checklist(snapshot, project, kind, reader)

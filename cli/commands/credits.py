@@ -22,6 +22,7 @@ def credits(
     from cerna.cli.output import print_json
     from cerna.cli.project_tables import print_project
     from cerna.cli.session import connect
+    from cerna.ledger.exports.scrutiny import full_checklist
     from cerna.ledger.replay.records import Project
     from cerna.ledger.views.projects import project_view
     from cerna.ledger.views.sensitivity import sensitivity_view
@@ -35,8 +36,14 @@ def credits(
             )
             print_json(readings) if as_json else print_sensitivity(readings)
         else:
-            view = session.read(route, lambda now: project_view(now.state, now.state.need(Project, code)))
-            print_json(view) if as_json else print_project(view)
+            view = session.read(
+                route, lambda now: project_view(now.state, now.state.need(Project, code), session.rights(now.state))
+            )
+            if as_json:
+                print_json(view)
+                return
+            asked = session.read(f"{route}/checklist", lambda now: full_checklist(now, now.state.need(Project, code)))
+            print_project(view, asked.get("cautions", []))
 
 
 @app.command()
@@ -51,21 +58,18 @@ def checklist(
     server: Server = None,
     as_json: Json = False,
 ) -> None:
-    """Show a verifier's checklist and the open findings."""
+    """Show a verifier's checklist, with the doubts and the open findings."""
     from cerna.cli.checklist_tables import print_checklist
     from cerna.cli.output import print_json
     from cerna.cli.session import connect
-    from cerna.ledger.log.checkpoint import read_checkpoint
+    from cerna.ledger.exports.scrutiny import full_checklist
     from cerna.ledger.replay.records import Project
-    from cerna.ledger.views.checklist import checklist_view
 
     with connect(server, reader) as session:
         code = session.project_code(project)
         view = session.read(
             f"/projects/{code}/checklist",
-            lambda now: checklist_view(
-                now.state, now.state.need(Project, code), now.size, kind, read_checkpoint(now.checkpoint()).root
-            ),
+            lambda now: full_checklist(now, now.state.need(Project, code), kind, session.rights(now.state)),
             **({"kind": kind} if kind else {}),
         )
     print_json(view) if as_json else print_checklist(view, every=every)

@@ -12,7 +12,9 @@ from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.identifiers import GALICIAN_MUNICIPALITIES, is_nif
 from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.municipalities import place_of
-from cerna.ledger.events.types.verifications import CHECKLIST
+from cerna.ledger.events.papers import read_due_diligence
+from cerna.ledger.events.types.verifications import CHECKLIST, ECOSOC_ITEMS
+from cerna.ledger.problems import Problem
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import counting_items
 from cerna.ledger.replay.fingerprints import fingerprint
@@ -21,8 +23,9 @@ from cerna.ledger.replay.projects import counting_installations, project_lineage
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import examined_balance, next_kind, to_acknowledge
-from cerna.ledger.views.access import ANYONE
+from cerna.ledger.views.access import ANYONE, OPERATOR, Reader
 from cerna.ledger.views.balances import BalanceView, balance_view
+from cerna.ledger.views.doubts import DoubtView, doubts_view
 from cerna.ledger.views.ecosoc import TITLES as ECOSOC_TITLES
 from cerna.ledger.views.ecosoc import ecosoc_view
 from cerna.ledger.views.figures import FindingView, ProblemView, finding_view, problem_view, rounded
@@ -97,6 +100,9 @@ class ChecklistView(TypedDict):
     fingerprint: str | None
     blockers: list[ProblemView]
     sample: SampleView | None
+    doubts: list[DoubtView]  # the open ones first
+    cautions: list[ProblemView]  # for the verifier to weigh; unlike blockers, they stop nothing
+    not_on_record: list[str]  # the items, other than ECOSOC's, for which the ledger holds nothing
 
 
 def _item(
@@ -177,7 +183,8 @@ def _about_timber(state: State, project: Project, kind: str, balance: Balance) -
     yield sourced("products", _listed(products), counting)
     yield sourced("service_life", lives and f"≥ {min(lives)}", counting)
     yield sourced("forest_certificates", _listed(step.data.get("certificate") for step in origins), origins)
-    yield sourced("legal_origin", _listed(step.data.get("due_diligence") for step in origins), origins)
+    references = [read_due_diligence(step.data.get("due_diligence", "")).public for step in origins]
+    yield sourced("legal_origin", _listed(references), origins)
     volume_m3 = sum(balance.volume_by_level_m3.values(), ZERO)
     weighed = [step for step in steps if "density_kg_m3" in step.data]
     for item, total_t, sources in (
@@ -220,8 +227,36 @@ def _grouped(state: State, findings: list[tuple[Step, Finding]]) -> list[Finding
     ]
 
 
+def _not_on_record(items: Iterable[ChecklistItem]) -> list[str]:
+    blank = {each["item"] for each in items if not each["on_record"]}
+    return [item for item in CHECKLIST if item in blank and item not in ECOSOC_ITEMS]
+
+
+def items_not_on_record(state: State, project: Project) -> list[str]:
+    """Those of the project's next verification."""
+    kind = next_kind(state, project)
+    timber = _about_timber(state, project, kind, examined_balance(state, project, kind))
+    return _not_on_record([*_about_project(state, project), *timber])
+
+
+def cost_cautions(project: Project) -> list[ProblemView]:
+    """Financial additionality rests on timber costing more than the conventional build (§4.2.2)."""
+    timber, baseline = (project.details.get(name) for name in ("timber_cost_eur_m2", "baseline_cost_eur_m2"))
+    if timber is None or baseline is None or Decimal(timber) >= Decimal(baseline):
+        return []
+    message = f"The timber build, at {timber} €/m², is cheaper than its baseline, at {baseline} €/m² (§4.2.2)."
+    remedy = "The verifier decides whether it is financially additional."
+    values = {"timber_number": timber, "baseline_number": baseline}
+    return [problem_view(Problem("timber_cheaper", message, remedy, "timber_cost_eur_m2", values=values))]
+
+
 def checklist_view(
-    state: State, project: Project, log_size: int, kind: str | None = None, root: bytes | None = None
+    state: State,
+    project: Project,
+    log_size: int,
+    kind: str | None = None,
+    root: bytes | None = None,
+    reader: Reader = OPERATOR,
 ) -> ChecklistView:
     """With the root of the log at that size, it offers a sample to inspect."""
     kind = kind or next_kind(state, project)
@@ -244,4 +279,7 @@ def checklist_view(
         "fingerprint": fingerprint(findings),
         "blockers": [problem_view(problem) for problem in problems],
         "sample": sample_view(state, project, root) if root else None,
+        "doubts": doubts_view(state, project, reader),
+        "cautions": cost_cautions(project),
+        "not_on_record": _not_on_record(items),
     }

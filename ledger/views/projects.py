@@ -21,6 +21,8 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Certificate
 from cerna.ledger.revisions import Rule
 from cerna.ledger.views.access import ANYONE, OPERATOR, Reader, public_details
+from cerna.ledger.views.checklist import items_not_on_record
+from cerna.ledger.views.doubts import DoubtView, doubts_view
 from cerna.ledger.views.ecosoc import EcosocView, ecosoc_view
 from cerna.ledger.views.estimates import EstimateView, estimate_view
 from cerna.ledger.views.figures import ProblemView, exact, problem_view, rounded
@@ -118,6 +120,8 @@ class ProjectRecord(ProjectSummary):
 class ProjectView(ProjectRecord):
     blockers: list[ProblemView]
     ex_ante_blockers: list[ProblemView]  # empty unless it is a draft
+    doubts: list[DoubtView]
+    not_on_record: list[str]  # as on its checklist
     levels: LevelsView
     offered_to: str | None  # the code of a promoter that has yet to accept it
     installations: list[InstallationView]
@@ -214,6 +218,8 @@ def project_view(state: State, project: Project, reader: Reader = OPERATOR) -> P
         "details": project.details,
         "ex_ante_blockers": [problem_view(problem) for problem in ex_ante],
         "offered_to": promoters_of(state, project.key).offered_to,
+        "doubts": doubts_view(state, project, reader),
+        "not_on_record": items_not_on_record(state, project),
         "levels": levels_view(state, project),
         "blockers": [problem_view(problem) for problem in blockers(state, project)],
         "installations": [installation_view(state, step) for step in installations_of(state, project)],

@@ -12,6 +12,7 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.replay.verifications import Accredited, Certificate
 from cerna.ledger.views.access import ANYONE
 from cerna.ledger.views.balances import BalanceView, balance_view
+from cerna.ledger.views.doubts import RulingView, ruling_view
 from cerna.ledger.views.lifetime import StandingView, standing_view
 from cerna.ledger.views.registry import SerialRange, movement_ranges
 
@@ -71,6 +72,7 @@ class VerificationView(TypedDict):
     issued: int
     serials: list[SerialRange]
     settlement: SettlementView | None
+    rulings: list[RulingView]
     settled_for: list[str]  # accident, intentional, correction, rules, works_certificate or declaration
     sold_after_loss: int  # of the settlement's debt
     project_standing: StandingView  # as the verification left it
@@ -140,6 +142,7 @@ def verification_view(state: State, certificate: Certificate) -> VerificationVie
         "ecosoc_criteria": list(certificate.criteria),
         "ecosoc": certificate.ecosoc,
         "issued": certificate.issued,
+        "rulings": [ruling_view(ruled) for ruled in certificate.rulings],
         "serials": movement_ranges(issue) if issue else [],
         "settlement": {"unsold": settled.unsold, "pool": settled.pool, "debt": settled.debt} if settled else None,
         "settled_for": list(settled.causes) if settled else [],

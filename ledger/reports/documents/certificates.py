@@ -77,6 +77,7 @@ def verification_certificate(edition: Edition, certificate: Certificate) -> Docu
     _checklist(document, details, certificate, examined)
     _credits(document, state, certificate)
     _objections(document, certificate)
+    _rulings(document, certificate)
     document.heading("certificate.signature", "6.")
     _signature(document, edition.snapshot, certificate.entry)
     return document
@@ -200,6 +201,21 @@ def _objections(document: Document, certificate: Certificate) -> None:
         document.remark(document.say("certificate.plan_filed", day=document.day(plan.recorded_on), entry=plan.entry))
     else:
         document.remark(document.say("certificate.plan_due"))
+
+
+def _rulings(document: Document, certificate: Certificate) -> None:
+    if not certificate.rulings:
+        return
+    document.heading("certificate.rulings", "5.1", level=3)
+    rows = [
+        (
+            f"{ruled.doubt.name}. {document.say_shared(f'findings.doubt.{ruled.doubt.code}')}",
+            f"{document.term('decision', ruled.decision)} ({ruled.verifier_name}, {document.day(ruled.date)})",
+            ruled.reason,
+        )
+        for ruled in certificate.rulings
+    ]
+    document.table(document.columns(("doubt", 36), ("ruling", 22), ("ruling_reason", 42)), rows)
 
 
 def retirement_certificate(edition: Edition, entry: int) -> Document:
