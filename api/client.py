@@ -112,6 +112,11 @@ class Client:
             if page["next"] is None:
                 return
 
+    def content(self, path: str, **query: Any) -> bytes:
+        """A small file, in memory."""
+        with self._call("GET", path, query) as response:
+            return response.read()
+
     def download(self, path: str, target: Path, **query: Any) -> None:
         with self._call("GET", path, query) as response, replacing(target) as file:
             file.writelines(response.iter_bytes())

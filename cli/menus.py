@@ -23,7 +23,7 @@ class Menu(TyperGroup):
 class CommandMenu(Menu):
     sections: ClassVar[dict[str, str]] = {
         "Start here": "demo calc init party import",
-        "Record timber": "template log inspect mapping label",
+        "Record timber": "template log inspect mapping label deca",
         "Look things up": "search show trace stock balance notices attachment footprint crate",
         "Credits": "credits checklist report due registry account",
         "Hand over and check": "export audit key witness",

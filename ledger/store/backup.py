@@ -1,4 +1,4 @@
-"""A backup: an export's zip, with every checkpoint and attachment added. It holds no key."""
+"""A backup: an export's zip, with every checkpoint, attachment and trip added. It holds no key."""
 
 import zipfile
 import zlib
@@ -20,11 +20,13 @@ from cerna.ledger.store.group_commit import Progress
 from cerna.ledger.store.label_tokens import kept_secret
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.tables import attachments, checkpoints, cosignatures
+from cerna.ledger.store.trip_table import TripTable
 
 MANIFEST_FILE = "backup.json"
 CHECKPOINTS_FILE = "checkpoints.jsonl"
 COSIGNATURES_FILE = "cosignatures.jsonl"
 ATTACHMENTS_FILE = "attachments.jsonl"
+TRIPS_FILE = "trips.jsonl"
 LABEL_SECRET_FILE = "label-secret.json"  # only once the ledger's key has been replaced
 MAX_LINE_BYTES = 2 * MAX_ATTACHMENT_BYTES
 ROWS_PER_QUERY = 5_000
@@ -38,6 +40,7 @@ class Manifest(Struct):
     checkpoints: int = 0
     cosignatures: int = 0
     attachments: int = 0
+    trips: int = 0
 
 
 class SavedCheckpoint(Struct, forbid_unknown_fields=True):
@@ -106,6 +109,7 @@ def write_backup(snapshot: Snapshot, target: Path, progress: Progress | None = N
             write(CHECKPOINTS_FILE, map(encode, _checkpoints(snapshot))),
             write(COSIGNATURES_FILE, (encode(SavedCosignature(*row)) for row in cosigned)),
             write(ATTACHMENTS_FILE, map(encode, _attachments(snapshot))),
+            write(TRIPS_FILE, map(encode, TripTable(snapshot.connection).all_rows())),
         )
         if secret := kept_secret(snapshot.connection):
             write(LABEL_SECRET_FILE, [encode(secret)])
@@ -138,10 +142,14 @@ class Backup:
             message = f"The backup has format {self.manifest.v}; this release knows up to {NEWEST_REVISION}."
             raise refusal("unknown_version", message, "Use a newer release of Cerna.")
 
+    def names(self) -> list[str]:
+        with _reading("it as a zip"), zipfile.ZipFile(self.path) as archive:
+            return archive.namelist()
+
     def label_secret(self) -> bytes | None:
-        with _reading(LABEL_SECRET_FILE), zipfile.ZipFile(self.path) as archive:
-            if LABEL_SECRET_FILE not in archive.namelist():
-                return None
+        if LABEL_SECRET_FILE not in self.names():
+            return None
+        with _reading(LABEL_SECRET_FILE):
             return msgspec.json.decode(next(self.lines(LABEL_SECRET_FILE), b""), type=bytes)
 
     def lines(self, name: str) -> Iterator[bytes]:

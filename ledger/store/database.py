@@ -13,7 +13,7 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.store import standby
 from cerna.ledger.store.engines import LOCK_WAIT_S, backend_for
 
-SCHEMA_REVISION = "0004"
+SCHEMA_REVISION = "0005"
 DATABASE_ERRORS = (exc.DBAPIError, exc.TimeoutError, sqlite3.Error)
 
 

@@ -27,6 +27,7 @@ from cerna.ledger.store.record_table import RecordTable
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.store.sql import INSERT_ATTACHMENT, INSERT_CHECKPOINT, INSERT_ENTRY, SAVE_COSIGNATURE, Row, write_rows
 from cerna.ledger.store.tables import records
+from cerna.ledger.store.trip_table import TripRow, TripTable
 from cerna.ledger.store.witnessed import keys_stored_as
 
 
@@ -45,6 +46,7 @@ def restore(ledger: Ledger, backup: Backup, progress: Progress | None = None) ->
             checkpoints,
             restoring.cosignatures(),
             restoring.attachments(),
+            restoring.trips(),
         )
         if found != backup.manifest:
             raise damaged(f"It does not hold all that its {saved.MANIFEST_FILE} counts.")
@@ -149,4 +151,17 @@ class _Restoring:
             write_rows(self.connection, INSERT_ATTACHMENT, [row])
         for digest, (_, index, _) in wanted.items():
             raise damaged(f"The attachment {digest[:12]}… of entry {index} is missing.")
+        return count
+
+    def trips(self) -> int:
+        """The first release's backups have no file of trips."""
+        if saved.TRIPS_FILE not in self.backup.names():
+            return 0
+        table = TripTable(self.connection)
+        count = 0
+        for row in self.backup.rows(saved.TRIPS_FILE, TripRow):
+            if table.get(row.code) or not row.pdf.startswith(b"%PDF-"):
+                raise damaged(f"The trip {row.code[:16]} is repeated, or has no PDF.")
+            table.add(row)
+            count += 1
         return count

@@ -48,6 +48,23 @@ attachments = Table(
     Column("content", LargeBinary, nullable=False),
 )
 
+trips = Table(
+    "trips",
+    metadata,
+    Column("code", Code, primary_key=True),
+    Column("token", Code, nullable=False),
+    Column("archive_token", Code, nullable=False),
+    Column("carrier", Code),
+    Column("shipper", Code),
+    Column("position", Code, nullable=False),
+    Column("record", String, nullable=False),
+    Column("pdf", LargeBinary, nullable=False),
+    Index("trips_by_token", "token", unique=True),
+    Index("trips_by_archive_token", "archive_token", unique=True),
+    Index("trips_by_carrier", "carrier", "position"),
+    Index("trips_by_shipper", "shipper", "position"),
+)
+
 # The replay's records: a cache that `cerna rebuild` makes again from `entries`.
 records = Table(
     "records",
