@@ -108,11 +108,14 @@ def read_batch_statement(
     code: str,
     site_km: Annotated[str | None, Query(description="The distance of a delivery that is not logged yet")] = None,
     loss_pct: Annotated[str | None, Query(description="The site loss expected, until it is installed")] = None,
+    whole_load: Annotated[bool, Query(description="For all the lots of its product on its delivery note")] = False,
 ) -> Response:
     """The Batch Impact Statement (Annex II) of a traced product. Public to whoever has its code."""
     with ledger.read() as snapshot:
         batch = lot_for(reader, snapshot.state, code)
-        document = batch_statement(press.edition(snapshot, reader), batch, read_expected(site_km, loss_pct))
+        document = batch_statement(
+            press.edition(snapshot, reader), batch, read_expected(site_km, loss_pct), whole_load=whole_load
+        )
     return press.answer(document, f"bis-{batch.key}")
 
 

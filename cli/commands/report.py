@@ -136,6 +136,9 @@ def bis(
     loss_pct: Annotated[
         str, typer.Option(metavar="PCT", help="The site loss expected; by default the top of its range.")
     ] = "",
+    whole_load: Annotated[
+        bool, typer.Option("--whole-load", help="For all the lots of its product on its delivery note.")
+    ] = False,
 ) -> None:
     """Write a lot's Batch Impact Statement (Annex II), to go with its delivery note."""
     from cerna.cli.documents import save_document
@@ -152,11 +155,12 @@ def bis(
         save_document(
             session,
             route,
-            lambda now: build(now, now.snapshot.state.need(Batch, code), expected),
+            lambda now: build(now, now.snapshot.state.need(Batch, code), expected, whole_load=whole_load),
             out,
             language,
             site_km=site_km,
             loss_pct=loss_pct,
+            whole_load=str(whole_load).lower(),
         )
     say(f"Wrote {out}.")
 

@@ -14,14 +14,14 @@ MAX_MOVEMENTS_PRINTED = 12_000
 _VOLUME_WIDTHS = (15, 13, -10, -10, -11, -10, -10, -10, -10)
 _YIELD_WIDTHS = (16, 14, 14, -7, -11, -12, -14, -13)
 _DOCUMENT_WIDTHS = {
-    "date": 12,
+    "date": 11,
     "entry": -8,
-    "ref": 10,
-    "counterparty": 15,
-    "lot": 14,
-    "product": 12,
+    "ref": 9,
+    "counterparty": 19,
+    "lot": 13,
+    "product": 16,
     "claim": 12,
-    "heading": 13,
+    "heading": 12,
     "volume_m3": -9,
 }
 
@@ -52,7 +52,7 @@ def balance_document(edition: Edition, period: Period) -> Document:
     document.fields(
         {
             "company": party.name,
-            "cif": party.details.get("tax_id"),
+            "cif": edition.reader.tax_id(party),
             "custody_certificate": party.details.get("custody_certificate"),
             "balance_period": f"{document.day(period.period_from)} – {document.day(period.period_to)}",
         }

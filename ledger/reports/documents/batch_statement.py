@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from cerna.ledger.carbon.counting import gaps, missing_papers
 from cerna.ledger.carbon.forecast import Expected, Forecast, forecast
 from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
@@ -19,29 +21,38 @@ from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import batch_lineage, volume_shares
 from cerna.ledger.replay.lookups import step_at, steps_at
 from cerna.ledger.replay.records import Batch, Party, Step
-from cerna.ledger.replay.rework import under
+from cerna.ledger.replay.rework import figured_event, under
 from cerna.ledger.replay.state import State
 from cerna.ledger.reports.documents import facts
 from cerna.ledger.reports.documents.document import Cell, Document, Edition
 from cerna.ledger.reports.documents.past import party_at
 from cerna.ledger.views.access import Reader
-from cerna.ledger.views.batches import batch_modules, batch_summary
 from cerna.ledger.views.installations import reasons_view
+from cerna.ledger.views.loads import joint_lineage, last_mill, legs_with
 from cerna.ledger.views.wording import reason_text
 
 _MILLING = ("processing", "drying")
 _MODULES = ("a1", "a2", "a3", "a4", "a5")
 
 
-def batch_statement(edition: Edition, batch: Batch, expected: Expected | None = None) -> Document:
-    """Until the lot is installed, the stages to come are estimated, so that it can go with the delivery note."""
+def batch_statement(
+    edition: Edition, batch: Batch, expected: Expected | None = None, *, whole_load: bool = False
+) -> Document:
+    """Until the lot is installed, the stages to come are estimated, so that it can go with the delivery note.
+
+    With `whole_load`, it is one statement for all the lots of that product on the note, as they were delivered.
+    """
     state = edition.snapshot.state
     _require_traced_product(state, batch)
-    steps = batch_lineage(state, batch)
-    installations, timber = under(state, _installations(state, batch), steps[-1].basis), steps[-1].timber
-    mill = next(step.holder for step in reversed(steps) if step.type in _MILLING)
-    supplier = party_at(edition.snapshot, mill, steps[-1].index, fill_blanks=True)
-    document = Document(edition, "bis.title", "bis.basis", f"{batch.lot} · {supplier.name}", f"/b/{batch.key}")
+    last = step_at(state, batch.shaped_by)
+    legs = legs_with(state, last, edition.reader) if whole_load else [last]
+    lots = state.need_all(Batch, [leg.batch for leg in legs])
+    steps = joint_lineage(state, legs) if len(legs) > 1 else batch_lineage(state, batch)
+    timber = steps[-1].timber
+    installations = [] if len(legs) > 1 else under(state, _installations(state, batch), last.basis)
+    supplier = party_at(edition.snapshot, last_mill(steps), last.index, fill_blanks=True)
+    subject = " … ".join(dict.fromkeys((lots[0].lot, lots[-1].lot)))
+    document = Document(edition, "bis.title", "bis.basis", f"{subject} · {supplier.name}", f"/b/{batch.key}")
     methodology = methodology_named(state, steps[-1].basis.methodology)
     coming = None
     if not installations:
@@ -49,11 +60,15 @@ def batch_statement(edition: Edition, batch: Batch, expected: Expected | None = 
     missing = [gap for gap in gaps(timber) if not (coming and gap == "no_delivery")]
     if lacking := reasons_view(missing + missing_papers(timber)):
         document.notice(" ".join(reason_text(reason, edition.language) for reason in lacking))
+    if timber.provisional:
+        document.notice(document.say("bis.provisional"))
     _supplier(document, supplier, edition.reader)
-    _product(document, state, batch, steps)
+    _product(document, lots, steps, methodology)
+    if last.type == "delivery" and "ref" in last.data:
+        document.remark(document.say("bis.delivery_note", ref=last.data["ref"], day=document.day(last.date)))
     _origin(document, steps, supplier)
     document.heading("bis.environment", "D.")
-    _activity(document, steps, installations, coming)
+    _activity(document, [_as_figured(state, step) for step in steps], installations, coming)
     installed = [step.installed for step in installations if step.installed]
     _totals(document, steps[-1].timber, methodology, missing, installed, coming)
     document.heading("section.declaration", "E.")
@@ -68,6 +83,9 @@ def _require_traced_product(state: State, batch: Batch) -> None:
     if timber.declared:
         message = f"Lot {batch.lot} came with its supplier's own BIS or EPD, and Cerna cannot speak for that supplier."
         raise refusal("no_statement", message, "Use that document: it is the declaration's evidence.", "lot")
+    if timber.byproduct:
+        message = f"Lot {batch.lot} is a by-product, which counts only once it is made into a board."
+        raise refusal("no_statement", message, "Name a lot that was made from it.", "lot")
     if not timber.products:
         message = f"Lot {batch.lot} is roundwood, and a BIS describes a product (Annex II)."
         raise refusal("no_statement", message, "Name a lot that was sawn or made from it.", "lot")
@@ -116,25 +134,25 @@ def _density(document: Document, steps: list[Step]) -> str | None:
     return document.say("bis.at_moisture", density=density, moisture=facts.span(low, high))
 
 
-def _product(document: Document, state: State, batch: Batch, steps: list[Step]) -> None:
-    summary, timber = batch_summary(state, batch), steps[-1].timber
+def _product(document: Document, lots: list[Batch], steps: list[Step], methodology: Methodology) -> None:
+    last = steps[-1]
+    timber = last.timber
     species = [
-        each["name"] + f" ({document.number(100 * Decimal(each['share']), 0, '%')})" * (len(timber.species) > 1)
-        for each in summary["species"]
+        name + f" ({document.number(100 * share, 0, '%')})" * (len(timber.species) > 1)
+        for name, share in sorted(timber.species, key=lambda pair: -pair[1])
     ]
+    volume_m3 = last.installed.volume_m3 if last.installed else last.output_m3
     document.heading("bis.product", "B.")
     fields: dict[str, Cell] = {
         "trade_name": "",
-        "lot": f"{batch.lot} ({grouped(batch.key)})",
+        "lot": "\n".join(f"{batch.lot} ({grouped(batch.key)})" for batch in lots),
         "product": document.listed(document.term("product", product) for product in timber.products),
         "species": document.listed(species),
-        "delivered": document.number(summary["volume_m3"], unit="m³"),
+        "delivered": document.number(volume_m3, unit="m³"),
         "density": _density(document, steps),
-        "stored_en16449": document.number(batch_modules(state, batch).stored, 3, "kg CO₂ eq/m³"),
+        "stored_en16449": document.number(modules_of(timber, methodology).stored, 3, "kg CO₂ eq/m³"),
     }
     document.fields(fields, "")
-    if steps[-1].type == "delivery" and "ref" in steps[-1].data:
-        document.remark(document.say("bis.delivery_note", ref=steps[-1].data["ref"], day=document.day(steps[-1].date)))
     if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
         document.remark(document.say("bis.default_density", density=document.number(timber.dry_wood_kg_m3, 1)))
 
@@ -159,6 +177,15 @@ def _origin(document: Document, steps: list[Step], supplier: Party) -> None:
         "region": document.listed(places, "\n"),
     }
     document.fields(fields, "")
+
+
+def _as_figured(state: State, step: Step) -> Step:
+    """The step with the amounts that its figures use, where a bill or a measure has settled them or is awaited."""
+    if not step.settled and "pending" not in step.data:
+        return step
+    event = figured_event(state, step)
+    amounts = {name: getattr(event, name, None) for name in ("volume_m3", "fuel_l", "heat_kwh", "heat_mj")}
+    return replace(step, data=step.data | {name: amount for name, amount in amounts.items() if amount is not None})
 
 
 def _heat_kwh_m3(steps: list[Step]) -> Decimal:

@@ -15,10 +15,10 @@ import { productName, shape } from "./shared.js";
 const BOX = { width: 148, height: 66, across: 38, down: 14 };
 const WIDEST_RIBBON = 44;
 const MOST_BOXES_DOWN = 7;
-const LINE_LETTERS = 22;
+const LINE_LETTERS = { title: 17, text: 22 };
 
-/** @param {string} text */
-const cut = (text) => ([...text].length > LINE_LETTERS ? `${[...text].slice(0, LINE_LETTERS - 1).join("")}…` : text);
+/** @type {(text: string, letters: number) => string} */
+const cut = (text, letters) => ([...text].length > letters ? `${[...text].slice(0, letters - 1).join("")}…` : text);
 
 /**
  * The lots of one column, in boxes. Where there are many, those that are alike share one.
@@ -119,7 +119,10 @@ export function flowGraph(lots, projects, choose) {
       { class: box.project ? "box building" : "box", role: "button", tabindex: 0, transform: `translate(${box.x} ${box.y})` },
       shape("title", {}, box.lines.join(", ")),
       shape("rect", { width: BOX.width, height: BOX.height, rx: 8 }),
-      box.lines.map((line, row) => shape("text", { x: 9, y: 16 + (4 - box.lines.length) * 7 + row * 14.5 }, cut(line))),
+      box.lines.map((line, row) => {
+        const y = 16 + (4 - box.lines.length) * 7 + row * 14;
+        return shape("text", { x: 9, y }, cut(line, row ? LINE_LETTERS.text : LINE_LETTERS.title));
+      }),
     );
     function press() {
       const wasPressed = node.ariaPressed === "true";

@@ -1,7 +1,7 @@
 // Finding a lot, and showing where it went.
 import { get } from "../../api.js";
 import { fill, h } from "../../dom.js";
-import { cubic, day, t, term } from "../../words.js";
+import { cubic, day, t } from "../../words.js";
 import { action, badge, downloadButton, empty, link, panel, percent, table } from "../parts.js";
 import { flowGraph } from "./flow.js";
 import { column, labelled, litres, loader, productName } from "./shared.js";
@@ -36,6 +36,17 @@ function finder() {
   return [h("div.filters", labelled(t("books.find_lot"), input), h("span.hint", t("books.find_hint"))), node];
 }
 
+/**
+ * A lot's Batch Impact Statement. A pack's covers the others on its delivery note too.
+ * @param {HTMLElement} outlet
+ * @param {Lot} lot
+ */
+function statementButton(outlet, lot) {
+  const query = { whole_load: lot.made_by === "packing" };
+  const button = downloadButton(outlet, "BIS", `/batches/${lot.code}/bis.pdf`, `bis-${lot.lot}.pdf`, query);
+  return Object.assign(button, { ariaLabel: t("books.statement_for", lot) });
+}
+
 /** @param {Lot[]} lots */
 function lotTable(lots) {
   const outlet = h("div");
@@ -44,17 +55,14 @@ function lotTable(lots) {
     !WITHOUT_STATEMENT.includes(lot.product) &&
     !lot.lot.startsWith("(") &&
     lot.made_by !== "declaration" &&
-    Object.assign(downloadButton(outlet, "BIS", `/batches/${lot.code}/bis.pdf`, `bis-${lot.lot}.pdf`), {
-      ariaLabel: t("books.statement_for", lot),
-    });
+    statementButton(outlet, lot);
   const heads = [
-    ...["lot", "date", "type", "product", "holder", "ref"].map(column),
+    ...["lot", "date", "product", "holder", "ref"].map(column),
     ...["volume_m3", "share", "left_m3", "more"].map((name) => `#${column(name)}`),
   ];
   const rows = lots.map((lot) => [
     link(`b/${lot.code}`, lot.lot),
     day(lot.date),
-    term("type", lot.made_by),
     productName(lot.product),
     lot.holder,
     lot.ref,
