@@ -7,16 +7,16 @@ import msgspec
 from fastapi import FastAPI
 
 from cerna.api.errors import ProblemDocument
-from cerna.api.wire import DraftRequest, Submission, Submissions
-from cerna.ledger.drafting.rows import Plan
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.model import Event, struct_schema
 from cerna.ledger.log.statement import FORMAT_VERSION
 
 _REFERENCE = "#/components/schemas/{name}"
+_BODIES: dict[type[msgspec.Struct], None] = {}  # those that routes refer to, in order
 
 
 def json_content(struct: type[msgspec.Struct]) -> dict[str, Any]:
+    _BODIES[struct] = None
     return {"content": {"application/json": {"schema": {"$ref": _REFERENCE.format(name=struct.__name__)}}}}
 
 
@@ -44,7 +44,7 @@ def add_statement_schemas(app: FastAPI) -> None:
 
     def openapi() -> dict[str, Any]:
         document = generate()
-        bodies = (Submission, Submissions, DraftRequest, Plan, ProblemDocument)
+        bodies = [*_BODIES, ProblemDocument]
         schemas = msgspec.json.schema_components(bodies, ref_template=_REFERENCE)[1]
         statements = {f"{event.__name__}Statement": _statement_schema(event) for event in event_types().values()}
         for name in ("Submission", "SignedStatement"):

@@ -17,8 +17,9 @@ from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.identifiers import Municipality
 from cerna.ledger.events.model import Nested, fields_of
 from cerna.ledger.events.municipalities import codes_by_spelling, municipality_names
-from cerna.ledger.events.types.timber import TimberEvent
+from cerna.ledger.events.types.timber import BYPRODUCTS, TimberEvent
 from cerna.ledger.language.words import LANGUAGES, catalogue
+from cerna.ledger.replay.mill_checks import MOST_GAIN_PCT
 
 router = APIRouter()
 
@@ -86,6 +87,11 @@ def _forms() -> dict[str, Any]:
     return {"types": types, "private": list(PRIVATE_COLUMNS), "species": sorted(species), "glued": sorted(glued)}
 
 
+def _mill_values() -> dict[str, object]:
+    t_per_m3 = load_methodology().factors["roundwood_load"].value
+    return {"byproducts": BYPRODUCTS, "t_per_m3": str(t_per_m3), "most_gain": str(MOST_GAIN_PCT / 100)}
+
+
 def _words(language: str) -> dict[str, str]:
     """Every catalogue called app*, as one; the shared ones keep their names as a prefix."""
     files = (resources.files("cerna.ledger.language") / "catalogues").iterdir()
@@ -103,7 +109,7 @@ def app_files() -> dict[str, bytes]:
     files |= {name: (_FOLDER.with_name("static") / name).read_bytes() for name in _SHARED_FILES}
     files |= {f"words/{language}.json": msgspec.json.encode(_words(language)) for language in LANGUAGES}
     files["municipalities.json"] = msgspec.json.encode({"names": municipality_names(), "codes": codes_by_spelling()})
-    files["forms.json"] = msgspec.json.encode(_forms() | {"checks": offline_checks()})
+    files["forms.json"] = msgspec.json.encode(_forms() | {"checks": offline_checks(), "mill": _mill_values()})
     # A browser installs a new worker when its bytes change, so they hold a hash of everything that it caches.
     worker = files.pop("worker.js")
     release = {"version": sha256(msgspec.msgpack.encode(files)).hexdigest()[:16], "files": list(files)}

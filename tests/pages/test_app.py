@@ -147,7 +147,7 @@ def test_a_load_of_a_lot_that_the_phone_has_never_seen_waits_for_its_mandate(pho
 def test_a_lost_reply_and_two_tabs_make_one_entry(phone, world, server):
     page = phone("forester")
     size, bodies = world.size, set()
-    page.context.on("request", lambda request: request.post_data and bodies.add(request.post_data))
+    page.context.on("request", lambda request: "/statements" in request.url and bodies.add(request.post_data))
     page.context.route(SUBMISSIONS, lose_reply)
     log_harvest(page)
     sync(page)

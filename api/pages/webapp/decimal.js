@@ -16,9 +16,18 @@ export const sum = (decimals) => plain(decimals.reduce((total, each) => total + 
 export const minus = (a, b) => plain(units(a) - units(b));
 export const exceeds = (a, b) => units(a) > units(b);
 
+const ONE = 10n ** BigInt(PLACES);
+const LITRE = ONE / 1000n;
+export const times = (...decimals) =>
+  plain(decimals.reduce((product, each) => product * units(each), ONE) / ONE ** BigInt(decimals.length));
+
+// Estimated volumes are rounded down to the litre.
+export const litresOfProduct = (a, b) => plain((units(times(a, b)) / LITRE) * LITRE);
+export const litresOfQuotient = (a, b) => plain(((units(a) * ONE) / units(b) / LITRE) * LITRE);
+
 // Shares `total` in proportion to `weights`. The largest remainders take what rounding leaves, so the shares add up.
-export function shares(total, weights) {
-  const step = 10n ** BigInt(PLACES - Math.max(SHARE_PLACES, total.split(".")[1]?.length ?? 0));
+export function shares(total, weights, places = SHARE_PLACES) {
+  const step = 10n ** BigInt(PLACES - Math.max(places, total.split(".")[1]?.length ?? 0));
   const [steps, whole] = [units(total) / step, units(sum(weights))];
   const parts = weights.map((weight) => ({
     steps: (steps * units(weight)) / whole,

@@ -6,25 +6,27 @@ import { quantity } from "./fields.js";
 import { isPeeking, readAll } from "./form.js";
 import { problemText } from "./problems.js";
 import { grouped, newCode } from "./signing.js";
-import { types } from "./stock.js";
+import { isOpenFelling, types } from "./stock.js";
 import { cubic, t } from "./words.js";
 
 const VOLUME = types.regroup.fields.from.items.properties.volume_m3;
 const LOT_NAME_STEM = 56;
+const LONGEST_TICKET_IN_NAME = 40;
 
 // `candidates` are the lots that may be added. With `outputs`, each row also asks what came out of that lot.
 // `checked` is false for a correction, whose volumes are of an earlier moment than the stock's.
-export function drawsControl(company, candidates, { label, outputs = false, checked = true, names = {} }) {
+// With a `measure`, what is typed may not be solid m³, or may be left for the weight to give.
+export function drawsControl(company, candidates, { label, outputs = false, checked = true, names = {}, measure }) {
   let rows = [];
   const [list, adder, error] = [h("div"), h("div"), h("div.error")];
 
   function row({ batch, volume_m3, output_m3 }) {
     const lot = company.lotOf(batch);
-    const left = checked ? lot?.exact_m3 : undefined;
+    const left = checked && lot && !isOpenFelling(lot) ? lot.exact_m3 : undefined;
     const takeAll = () => (volume.set(left), volume.input.dispatchEvent(new Event("input", { bubbles: true })));
     const all =
       left && h("button.secondary", { type: "button", onclick: takeAll }, t("all_of", { volume: cubic(left) }));
-    const volume = quantity("volume_m3", { ...VOLUME, label }, all);
+    const volume = quantity("volume_m3", { ...VOLUME, label, required: !measure }, all);
     const output = outputs && quantity("output_m3", { ...VOLUME, label: t("field.drying.volume_m3") });
     volume.set(volume_m3);
     if (output) output.set(output_m3);
@@ -37,6 +39,8 @@ export function drawsControl(company, candidates, { label, outputs = false, chec
     function read() {
       const draw = readAll([volume, output].filter(Boolean));
       if (isPeeking) return { batch, ...draw };
+      if (measure)
+        Object.assign(draw, readAll([{ ...volume, read: () => measure.solid(draw.volume_m3, rows.length === 1) }]));
       const over =
         left && exceeds(draw.volume_m3, left)
           ? [volume, left]
@@ -97,11 +101,26 @@ export function drawsControl(company, candidates, { label, outputs = false, chec
 /** @type {(company: any, type: string, data: Record<string, any>, before?: any, keepShape?: boolean) => Record<string, any>} */
 export function settleBatch(company, type, { from, lot, ...data }, before, keepShape = false) {
   const source = company.lotOf(from[0].batch);
-  const isAll = keepShape ? !before.lot : source && minus(source.exact_m3, from[0].volume_m3) === "0" && !before?.lot;
+  const isEstimate = data.t_per_m3 || data.m3_per_st || data.bark_factor;
+  const isAll = keepShape
+    ? !before.lot
+    : source &&
+      minus(source.exact_m3, from[0].volume_m3) === "0" &&
+      !before?.lot &&
+      !isOpenFelling(source) &&
+      !isEstimate;
   if (from.length === 1 && isAll && !lot && "input_m3" in types[type].fields)
     return { ...data, batch: from[0].batch, input_m3: from[0].volume_m3 };
   const batch = before?.lot ? before.batch : newCode();
   const stem =
     [...(source?.lot ?? "").replace(/-[0-9A-Z]{5}$/, "")].slice(0, LOT_NAME_STEM).join("") || from[0].batch.slice(0, 4);
-  return { ...data, batch, from, lot: lot ?? `${stem}-${batch.slice(0, 5)}` };
+  // Named by its ticket, the same load entered twice has one name and one id, and the ledger takes it once.
+  const ticket = data.ref?.length <= LONGEST_TICKET_IN_NAME && data.ref.replace(/[+:]/g, "-");
+  return {
+    ...data,
+    batch,
+    from,
+    lot:
+      lot ?? (ticket ? `${[...stem].slice(0, 63 - ticket.length).join("")}-${ticket}` : `${stem}-${batch.slice(0, 5)}`),
+  };
 }

@@ -27,6 +27,15 @@
  * @property {string[]} [gaps] absent from a list that an earlier release stored
  * @property {boolean} [declared]
  * @property {boolean} [queued]
+ * @property {boolean} [estimated]
+ * @property {boolean} [provisional] some of its energy waits for a bill
+ * @property {boolean} [would_count]
+ * @property {string | null} [yard]
+ * @property {string | null} [yard_order]
+ * @property {string | null} [sent_by]
+ * @property {string | null} [t_per_m3]
+ * @property {string | null} [felled_m3] what the loads of a harvest that is still in the forest have taken
+ * @property {Data | null} [pack]
  * @property {Data | null} [arriving] the leg that its holder has yet to confirm
  */
 
@@ -44,6 +53,7 @@
  * @property {string | null} to
  * @property {(Draw & {lot: string, parent: number})[]} takes
  * @property {Data} data
+ * @property {Finding[]} findings
  * @property {string[]} unanswered
  * @property {boolean} voided
  */
@@ -54,12 +64,32 @@
  * @property {Party[]} parties
  * @property {Lot[]} lots
  * @property {{place: number, state: string, statements: {statement: Event}[]}[]} items
- * @property {{place: number, statements: {statement: Event}[]}} [mending]
+ * @property {{place: number, typed?: Event, statements: {statement: Event}[]}} [mending]
  * @property {boolean} [online]
  * @property {AbortSignal} left
  * @property {(code: string) => Lot | undefined} lotOf
  * @property {(code: string) => string} nameOf
  * @property {(type: string) => boolean} may
+ */
+
+/**
+ * @typedef {object} Control
+ * @property {string} name
+ * @property {HTMLElement} node
+ * @property {HTMLInputElement} input
+ * @property {() => any} read gives its value, or throws a Refusal
+ * @property {(value: any) => unknown} set
+ * @property {() => unknown} clear
+ */
+
+/**
+ * @typedef {object} Form an EventForm
+ * @property {string} type
+ * @property {HTMLElement} node
+ * @property {Event} [initial]
+ * @property {Record<string, Control>} controls
+ * @property {(values: Data) => void} set
+ * @property {(finish: (typed: Event) => unknown, options?: Data) => Promise<HTMLElement>} render
  */
 
 export {};

@@ -2,13 +2,14 @@
 // `tab` is its dock icon (word `tab.PATH`), `under` the tab that it lights, and `live` redraws it when the data changes.
 // The app opens at the first screen whose `home(roles)` is true, or else at the first tab.
 import { DESK_SCREENS } from "./desk/screens.js";
+import { MILL_SCREENS } from "./mill/screens.js";
 import { companyScreen, inviteScreen } from "./screens/company.js";
 import { correctScreen, evidenceScreen } from "./screens/correct.js";
 import { insertScreen } from "./screens/insert.js";
 import { joinScreen, welcomeScreen } from "./screens/join.js";
 import { kilnScreen } from "./screens/kiln.js";
 import { labelsScreen } from "./screens/labels.js";
-import { logScreen, receiptScreen } from "./screens/log.js";
+import { logScreen } from "./screens/log.js";
 import { lotScreen } from "./screens/lot.js";
 import { outboxScreen } from "./screens/outbox.js";
 import { scanScreen } from "./screens/scan.js";
@@ -27,7 +28,7 @@ export const SCREENS = [
   { path: "invite", show: inviteScreen, under: "company" },
   { path: "b", show: lotScreen, under: "stock", live: true },
   { path: "log", show: logScreen, under: "stock", roles: HOLDERS },
-  { path: "receipt", show: receiptScreen, under: "stock", roles: HOLDERS },
+  ...MILL_SCREENS,
   { path: "correct", show: correctScreen, under: "stock", roles: HOLDERS },
   { path: "insert", show: insertScreen, under: "stock", roles: HOLDERS },
   { path: "evidence", show: evidenceScreen, under: "stock", roles: HOLDERS },

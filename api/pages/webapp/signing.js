@@ -67,8 +67,11 @@ const sha256 = async (...parts) =>
   new Uint8Array(await crypto.subtle.digest("SHA-256", await new Blob(parts).arrayBuffer()));
 
 // The id that a sheet's row with this `ref` gets (drafting/identity.py), so a ticket counts once however it arrives.
-export const ticketId = async (party, ref) =>
-  hex(await sha256(await sha256(canonical([party, "ref", ref.toLowerCase()])), "0")).slice(0, 32);
+// A timber event's ticket is also known by `more`: its type, year and lot.
+export const ticketId = async (party, ref, ...more) =>
+  hex(
+    await sha256(await sha256(canonical([party, "ref", ...[ref, ...more].map((part) => part.toLowerCase())])), "0"),
+  ).slice(0, 32);
 
 export async function attachment(name, content) {
   const salt = random(32);

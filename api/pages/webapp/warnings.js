@@ -18,7 +18,10 @@ const TRIAL_WAIT_MS = 5_000;
 const MOST_FINDINGS_SHOWN = 10;
 
 // These say how a figure was worked out, and ask nothing of the person who signs.
-const ROUTINE = ["reading", "default_used", "air_drying", "covered_by_bis"];
+const ROUTINE = ["reading", "default_used", "air_drying", "covered_by_bis", "pending_energy"];
+
+/** @type {(code: string, field?: string) => boolean} */
+const isForLabel = (code, field) => code === "unused_value" && field === "moisture_pct";
 
 // By type of event: a field, and the methodology's range for it per m³ that comes out.
 /** @type {Record<string, Record<string, string>>} */
@@ -97,7 +100,7 @@ async function warningsOf(company, events) {
   const stated = events.map((event) => event.data.event ?? event);
   const tried = await ledgerFindings(company, events);
   const worth = (tried ?? stated.flatMap(phoneFindings)).filter(
-    ({ code, serious }) => serious || !ROUTINE.includes(code),
+    ({ code, field, serious }) => serious || !(ROUTINE.includes(code) || isForLabel(code, field)),
   );
   const findings = [...new Map(worth.map((finding) => [JSON.stringify(finding), finding])).values()];
   return [

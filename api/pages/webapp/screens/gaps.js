@@ -64,11 +64,17 @@ function causes(gap, { code }, history) {
   if (gap === "no_drying") return insertions(["delivery"], "drying");
   /** @param {LoggedEvent} event */
   function isCause(event) {
+    if (gap === "pending_energy") return Boolean(event.findings.find(({ code }) => code === gap));
     if (gap === "no_evidence") return event.unanswered.length > 0;
     if (gap === "no_dry_density") return event.type === "drying";
     if (gap === "epd_expired") return event.type === "declaration";
     return ["harvest", "declaration"].includes(event.type) && paperGaps(event).includes(gap);
   }
+  if (gap === "pending_energy")
+    return history
+      .filter(isCause)
+      .slice(-1)
+      .map((event) => [event, "bill", "action.bill"]);
   const [screen, word] = gap === "no_evidence" ? ["evidence", "action.evidence"] : ["correct", "action.correct"];
   return history.filter(isCause).map((event) => [event, `${screen}/${code}/${event.entry}`, word]);
 }
@@ -80,6 +86,7 @@ function causes(gap, { code }, history) {
  * @param {Company} company
  */
 function nextStep(gap, lot, { may }) {
+  if (gap === "pending_energy") return !lot.sent_by && may("energy_bill") && button("bill", "action.bill");
   const toDry = lot.gaps?.includes("no_drying") && !lot.products.includes("roundwood") && may("drying");
   return toDry && ["no_drying", "no_dry_density"].includes(gap) && button(`log/drying/${lot.code}`, "action.drying");
 }
@@ -108,6 +115,8 @@ export function gapSection(company, lot, events) {
     const waits = !step && !events && h("small", t("mend.needs_signal"));
     return h("li.gap", h("div.mend", h("span", t(`gap.${gap}`)), step), mends, waits);
   }
-  const gaps = [...new Set([...barriers(lot), ...stillToDo, ...unanswered])];
+  const gaps = [
+    ...new Set([...barriers(lot), ...stillToDo, ...(lot.provisional ? ["pending_energy"] : []), ...unanswered]),
+  ];
   return gaps.length > 0 && section(t("mend.title"), h("ul.plain.card.list", gaps.map(row)));
 }

@@ -4,13 +4,25 @@ import { shares, sum } from "../decimal.js";
 import { fill, h } from "../dom.js";
 import { drawsControl, settleBatch } from "../draws.js";
 import { EventForm, checkPairs } from "../form.js";
+import { offerPending, statesHeat } from "../mill/pending.js";
 import { drawsOf } from "../shapes.js";
-import { isRoundwood, types } from "../stock.js";
+import { MILL, isRoundwood, types } from "../stock.js";
 import { cubic, fieldName, number, t } from "../words.js";
 import { heading } from "./parts.js";
 
 const ENERGY = ["heat_kwh", "heat_mj", "electricity_kwh"];
-const FIELDS = ["from", ...ENERGY, "heat_source", "ref", "note", "evidence"];
+const FIELDS = [
+  "from",
+  ...ENERGY,
+  "heat_source",
+  "moisture_pct",
+  "density_kg_m3",
+  "pending",
+  "meter",
+  "ref",
+  "note",
+  "evidence",
+];
 
 function shared(data) {
   const volumes = data.from.map((draw) => draw.volume_m3);
@@ -62,18 +74,23 @@ function preview(form, company, outlet) {
 export async function kilnScreen(company) {
   const before = company.mending?.statements.map((each) => each.statement) ?? [];
   const candidates = company.lots.filter(
-    (lot) => lot.holder_code === company.me.code && !isRoundwood(lot) && !lot.declared,
+    (lot) =>
+      lot.holder_code === company.me.code &&
+      !isRoundwood(lot) &&
+      !lot.declared &&
+      !MILL.byproducts.includes(lot.products[0]),
   );
   if (!candidates.length && !before.length) return [heading(t("action.kiln")), h("p.empty", t("kiln.empty"))];
   const form = new EventForm(company, "drying", {
     custom: { from: drawsControl(company, candidates, { label: t("draw.used"), outputs: true }) },
-    first: ["from", "heat_kwh", "heat_source", "electricity_kwh"],
+    first: ["from", "heat_kwh", "heat_source", "electricity_kwh", "density_kg_m3", "moisture_pct"],
     remembered: ["heat_source"],
     omit: Object.keys(types.drying.fields).filter((name) => !FIELDS.includes(name)),
     initial: before.length ? asTyped(before) : undefined,
   });
+  await offerPending(form).recallTicks();
   function finish({ type, date, data }) {
-    if (!data.heat_kwh && !data.heat_mj) throw refusal("missing", { field: "heat_kwh" });
+    if (!statesHeat(data)) throw refusal("missing", { field: "heat_kwh" });
     checkPairs(data);
     const events = shared(data).map((share, place) => {
       const { output_m3, ...draw } = data.from[place];

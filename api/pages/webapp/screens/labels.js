@@ -4,15 +4,17 @@ import { h, save } from "../dom.js";
 import { controlFor, select, ticks } from "../fields.js";
 import { readAll } from "../form.js";
 import { sync } from "../outbox.js";
-import { attempt } from "../problems.js";
+import { attempt, notice } from "../problems.js";
 import { keep, recall } from "../storage.js";
 import { cubic, language, t } from "../words.js";
 import { heading } from "./parts.js";
 
 const MAX_LOTS_OFFERED = 200;
 
-export async function labelsScreen(company, code) {
-  const lots = code ? [company.lotOf(code)].filter(Boolean) : company.lots.slice(0, MAX_LOTS_OFFERED);
+// `listed` are codes, joined by commas. Packs that have just been made are `new`.
+export async function labelsScreen(company, listed, made) {
+  const codes = listed?.split(",");
+  const lots = codes ? codes.map(company.lotOf).filter(Boolean) : company.lots.slice(0, MAX_LOTS_OFFERED);
   if (!lots.length) return [heading(t("action.labels")), h("p.empty", t("stock.empty"))];
   const batch = ticks(
     "batch",
@@ -25,7 +27,7 @@ export async function labelsScreen(company, code) {
     ["roll", "a4"].map((name) => [name, t(`labels.${name}`)]),
   );
   const copies = controlFor("copies", { control: "whole", required: true, minimum: 1, maximum: 96 }, { company });
-  batch.set([code]);
+  batch.set(codes);
   layout.set((await recall("layout")) ?? "roll");
   copies.set(1);
   const outlet = h("div");
@@ -43,7 +45,13 @@ export async function labelsScreen(company, code) {
     h(
       "form",
       { onsubmit: attempt(outlet, print) },
-      h("div.card", batch.node, layout.node, copies.node),
+      made
+        ? [
+            notice("good", t("pack.made", { count: lots.length }), `${lots[0].lot} … ${lots.at(-1).lot}`),
+            h("div.card", layout.node),
+            h("details.card", h("summary", t("pack.which")), batch.node, copies.node),
+          ]
+        : h("div.card", batch.node, layout.node, copies.node),
       outlet,
       h("button.wide.sign", t("labels.button")),
       h("p.hint.centred", t("labels.hint")),

@@ -1,19 +1,21 @@
 // The forms of timber events: each type's schema, arranged for the person who fills it in every day.
 import { refusal } from "../api.js";
 import { exceeds, sum } from "../decimal.js";
-import { h } from "../dom.js";
 import { drawsControl, settleBatch } from "../draws.js";
-import { EventForm, checkPairs } from "../form.js";
+import { EventForm, checkPairs, peek } from "../form.js";
 import { inItsPlace } from "../insertion.js";
+import { yardControl } from "../mill/controls.js";
+import { MEASURE_FIELDS, asMeasured, loadMeasure } from "../mill/measure.js";
+import { offerPending, statesHeat } from "../mill/pending.js";
 import { notice } from "../problems.js";
+import { rememberRoutes } from "../routes.js";
 import { drawsOf } from "../shapes.js";
-import { grouped, newCode, newId, readCode, ticketId } from "../signing.js";
+import { grouped, newCode, readCode } from "../signing.js";
 import { offerSpecies } from "../species.js";
-import { barriers } from "../standing.js";
 import { GLUED, isRoundwood, types } from "../stock.js";
-import { keep, recall } from "../storage.js";
-import { noCreditsNotice } from "../warnings.js";
-import { cubic, day, number, t, term } from "../words.js";
+import { keep } from "../storage.js";
+import { ticketed } from "../tickets.js";
+import { cubic, t, term } from "../words.js";
 import { documentFields, fileReader } from "./documents.js";
 import { heading, typedBefore } from "./parts.js";
 
@@ -28,40 +30,42 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
   const alike = (other) =>
     !correcting && lot && other.holder_code === lot.holder_code && isRoundwood(other) === isRoundwood(lot);
   const label = types[type].fields.distance_km ? t("draw.loaded") : t("draw.used");
+  const carriesLogs = type === "transport" && !correcting && (!lot || isRoundwood(lot));
+  const measure = carriesLogs ? loadMeasure(lot) : undefined;
   if (draws)
     custom = {
       ...custom,
-      from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names }),
+      from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names, measure }),
     };
   const omit = ["batch", "input_m3", ...(draws || !("from" in types[type].fields) ? [] : ["from", "lot"])];
   if (correcting && !initial.data.lot) omit.push("lot");
   const first = [...Object.keys(custom).filter((name) => name !== "from"), ...layout.first];
+  const remembered = [...layout.remembered];
+  if (measure) {
+    custom = { ...custom, measure: measure.control, yard: yardControl(company) };
+    remembered.push("yard", "measure", "m3_per_st", "bark_factor");
+  }
+  // A correction keeps what a short form filled in, and a new event has no use for it.
+  if (!correcting) omit.push("group", "from_yard", "byproduct_m3", ...(measure ? [] : ["yard", ...MEASURE_FIELDS]));
+  if (type === "harvest") first.splice(first.indexOf("volume_m3") + 1, 0, "estimated");
+  if (type === "harvest") first.splice(first.indexOf("due_diligence"), 0, "certificate");
   if (type === "declaration") first.push(...documentFields());
   const needed = [...layout.needed, ...(lot && isRoundwood(lot) && !correcting ? ["product"] : [])];
   const data = initial && draws ? { ...initial.data, from: drawsOf(initial.data) } : initial?.data;
   const form = new EventForm(company, type, {
     ...layout,
     first,
+    remembered,
     needed,
     omit,
     custom,
     initial: initial && { ...initial, data },
   });
   if (form.controls.species) offerSpecies(form.controls.species);
+  if (form.controls.group) form.controls.group.node.hidden = true;
+  Object.assign(form, { measure }, offerPending(form));
   form.reader = fileReader(form);
   return form;
-}
-
-// A route's length is remembered by where it starts, which for roundwood is the stack in the forest, and who receives it.
-async function rememberRoutes(form, lot, code) {
-  const start = lot && !isRoundwood(lot) ? lot.holder_code : code;
-  const name = () => `route.${start}.${form.controls.to.input.value}`;
-  let typed = Boolean(form.initial || form.controls.distance_km.input.value);
-  const recallDistance = () => recall(name()).then((km) => typed || form.controls.distance_km.set(km));
-  form.controls.distance_km.input.addEventListener("input", () => (typed = true));
-  form.controls.to.input.addEventListener("input", () => typed || recallDistance());
-  if (!typed) await recallDistance();
-  return (distance_km) => keep(name(), distance_km);
 }
 
 function checkAgainstStock(company, { type, data }) {
@@ -71,7 +75,7 @@ function checkAgainstStock(company, { type, data }) {
     throw refusal("more_out", { field: "volume_m3", left: cubic(taken) });
   if (!taken && !data.lot && lot && exceeds(sum([data.volume_m3, data.lost_m3 ?? "0"]), lot.exact_m3))
     throw refusal("only_left", { field: "volume_m3", left: cubic(lot.exact_m3) });
-  if (type === "drying" && !data.heat_kwh && !data.heat_mj) throw refusal("missing", { field: "heat_kwh" });
+  if (type === "drying" && !statesHeat(data)) throw refusal("missing", { field: "heat_kwh" });
   const isGluing =
     GLUED.includes(data.product) &&
     drawsOf(data).some((draw) => company.lotOf(draw.batch)?.products.some((each) => each !== data.product));
@@ -85,58 +89,28 @@ export async function logScreen(company, type, typed = "") {
   if (!types[type]?.timber || !company.may(type) || Boolean(code) !== "from" in types[type].fields)
     return [heading(t("failed")), notice("warn", null, t("problem.wrong_role"))];
   const lot = company.lotOf(code);
-  const form = timberForm(company, type, { initial, lot });
+  const form = timberForm(company, type, { initial: initial && asMeasured(initial, company.mending.typed), lot });
+  await form.recallTicks();
   let keepRoute;
-  async function finish({ date, data: typedData }) {
+  async function finish(typed) {
+    const { date } = typed;
+    const typedData = form.measure?.stated(typed.data) ?? typed.data;
     const batch = code ?? initial?.data.batch ?? newCode();
     const data = typedData.from ? settleBatch(company, type, typedData, initial?.data) : { ...typedData, batch };
     checkAgainstStock(company, { type, data });
     await keepRoute?.(data.distance_km);
-    const id = data.ref ? await ticketId(company.me.code, data.ref) : initial?.data.ref && newId();
+    if (form.measure && data.lot) await keep("loaded_from", code);
     return {
-      ...(await inItsPlace(company, { id, type, date, data })),
+      ...(await inItsPlace(company, await ticketed(company, { type, date, data }))),
+      // The form reads solid volumes, so what was typed for an estimate is kept for mending it.
+      typed: form.measure && { date, data: { ...typed.data, from: peek(form.controls.from) } },
       lots: [{ code: data.batch, lot: data.lot ?? company.lotOf(data.batch)?.lot ?? grouped(code) }],
     };
   }
   const node = await form.render(finish, { above: !initial && form.reader });
   if (!initial && takesDraws(type)) form.set({ from: [{ batch: code }] });
-  if (form.controls.to) keepRoute = await rememberRoutes(form, lot, code);
+  if (form.controls.to) keepRoute = await rememberRoutes(form, lot && !isRoundwood(lot) ? lot.holder_code : code);
+  form.measure?.watch(form);
   form.refresh?.();
   return [heading(term("type", type), code && (lot ? `${lot.lot} · ${cubic(lot.exact_m3)}` : grouped(code))), node];
-}
-
-export async function receiptScreen(company, code) {
-  const [lot, initial] = [company.lotOf(code), typedBefore(company)];
-  const leg = lot?.arriving;
-  if (!leg && !initial) return [heading(t("action.receipt")), notice("info", null, t("problem.already_received"))];
-  const form = new EventForm(company, "receipt", {
-    first: ["mass_t", "ref", "evidence"],
-    omit: ["entry", "statement"],
-    initial,
-  });
-  const { entry, statement } = initial?.data ?? leg;
-  const facts = leg && [
-    [t("receipt.sender"), leg.sender],
-    [t("receipt.carrier"), leg.carrier],
-    [t("receipt.left_on"), day(leg.date)],
-    [
-      t("receipt.stated"),
-      [cubic(lot.exact_m3), leg.mass_t && `${number(leg.mass_t)}\u00a0t`].filter(Boolean).join(" · "),
-    ],
-  ];
-  const finish = (event) => ({
-    events: [{ ...event, data: { ...event.data, entry, statement } }],
-    lots: [{ code, lot: lot?.lot ?? grouped(code) }],
-  });
-  const above =
-    facts &&
-    h(
-      "dl.card.facts",
-      facts.map(([name, value]) => [h("dt", name), h("dd", value)]),
-    );
-  return [
-    heading(term("type", "receipt"), lot?.lot),
-    lot && noCreditsNotice(barriers(lot)),
-    await form.render(finish, { above }),
-  ];
 }

@@ -1,11 +1,12 @@
 // One lot: what can be done with it next, and its history.
+import { nextActions } from "../actions.js";
 import { Refusal, get } from "../api.js";
 import { downloads } from "../desk/parts.js";
 import { fill, h, icon, tile } from "../dom.js";
 import { findingList, notice } from "../problems.js";
 import { grouped, readCode } from "../signing.js";
 import { standingBadge } from "../standing.js";
-import { isRoundwood, nextEvents } from "../stock.js";
+import { isRoundwood } from "../stock.js";
 import { cubic, day, number, t, term } from "../words.js";
 import { gapSection } from "./gaps.js";
 import { describe, heading, section } from "./parts.js";
@@ -30,6 +31,7 @@ function eventRow(event, code, me) {
     h("small", event.author, event.to && ` → ${event.to}`),
     h("small", [event.batch !== code && event.lot, ...facts].filter(Boolean).join(" · ")),
     findingList(event.findings.filter((finding) => finding.serious || finding.code === "weight_differs")),
+    event.data.from_yard && h("small", t("yard.drawn", { lots: event.takes.map((take) => take.lot).join(", ") })),
     event.author === me.name &&
       !event.voided &&
       h(
@@ -61,9 +63,11 @@ function summary(lot, volume_m3, holder) {
         "dl.facts",
         h("dt", t("lot.holder")),
         h("dd", holder),
+        lot.yard && [h("dt", t("field.yard")), h("dd", lot.yard)],
         h("dt", t("lot.code")),
         h("dd", h("code", grouped(lot.code))),
       ),
+      lot.estimated && h("p", h("span.badge", t("estimate.badge"))),
       lot.queued && h("p", h("span.badge.warn", t("lot.queued"))),
     ),
   ];
@@ -74,18 +78,15 @@ export function lotScreen(company, typed = "") {
   if (!code) return [heading(t("scan.title")), notice("warn", null, t("problem.bad_code"))];
   const lot = company.lotOf(code);
   const [top, lacks, past] = [h("div"), h("div.sections"), h("div.sections")];
-  const address = (type) => (type === "receipt" ? `#/receipt/${code}` : `#/log/${type}/${code}`);
-  const action = (type) =>
-    t(type === "transport" && !lot?.products.includes("roundwood") ? "action.transfer" : `action.${type}`);
   if (lot) {
-    const [best, ...others] = nextEvents(lot, company);
+    const [best, ...others] = nextActions(lot, company);
     fill(
       top,
       summary(lot, lot.exact_m3, company.nameOf(lot.holder_code)),
-      best && h("a.button.wide.sign", { href: address(best) }, icon(best), action(best)),
+      best && h("a.button.wide.sign", { href: best.href }, icon(best.glyph), best.label),
       h(
         "div.tiles",
-        others.map((type) => tile(address(type), type, action(type))),
+        others.map(({ href, glyph, label }) => tile(href, glyph, label)),
         tile(`#/labels/${code}`, "labels", t("action.labels")),
       ),
     );
@@ -121,7 +122,7 @@ export function lotScreen(company, typed = "") {
       company.me.roles.includes("haulier") &&
       h(
         "div.tiles",
-        ["transport", "delivery"].map((type) => tile(address(type), type, t(`action.${type}`))),
+        ["transport", "delivery"].map((type) => tile(`#/log/${type}/${code}`, type, t(`action.${type}`))),
       );
     fill(
       past,

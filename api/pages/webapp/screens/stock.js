@@ -1,10 +1,12 @@
 // Home: what is arriving, what is in stock, what may be hauled, and others' corrections.
-import { sum } from "../decimal.js";
 import { fill, h, tile } from "../dom.js";
 import { holdsWords, searchLedger } from "../finding.js";
+import { lorries, statedWeight } from "../mill/receipt.js";
+import { byYard, totalOf } from "../mill/yards.js";
 import { notices } from "../notices.js";
-import { standingBadge } from "../standing.js";
-import { cubic, day, number, t, term } from "../words.js";
+import { standingBadge, standingOf } from "../standing.js";
+import { recall } from "../storage.js";
+import { cubic, day, t, term } from "../words.js";
 import { describe, heading, section } from "./parts.js";
 
 const LOTS_SHOWN = 60;
@@ -26,7 +28,7 @@ const lotRow = (lot, more) =>
         lot.queued && [" ", h("span.badge.warn", t("state.waiting"))],
         h("small", [describe(lot), more].filter(Boolean).join(" · ")),
       ),
-      h("span.figure", cubic(lot.exact_m3)),
+      h("span.figure", lot.estimated && "≈\u00a0", cubic(lot.exact_m3)),
     ),
   );
 
@@ -41,9 +43,11 @@ const goneRow = (lot) =>
     ),
   );
 
-function arrivingCard(lot) {
-  const { sender, carrier, date, mass_t, ref } = lot.arriving;
-  const facts = [day(date), carrier !== sender && carrier, mass_t && `${number(mass_t)}\u00a0t`, ref];
+function arrivingCard(lots) {
+  const [lot] = lots.toSorted((a, b) => a.lot.localeCompare(b.lot, undefined, { numeric: true }));
+  const { sender, carrier, date, ref } = lot.arriving;
+  const facts = [day(date), carrier !== sender && carrier, statedWeight(lots), ref];
+  const worst = lots.find((each) => standingOf(each) === "blocked") ?? lot;
   return h(
     "li.card.arriving",
     h(
@@ -51,24 +55,62 @@ function arrivingCard(lot) {
       { href: `#/b/${lot.code}` },
       h(
         "span",
-        h("b", lot.lot),
+        h("b", lot.lot, lots.length > 1 && ` + ${lots.length - 1}`),
         " ",
-        standingBadge(lot),
+        standingBadge(worst),
         h("small", sender),
         h("small", facts.filter(Boolean).join(" · ")),
       ),
-      h("span.figure", cubic(lot.exact_m3)),
+      h("span.figure", cubic(totalOf(lots))),
     ),
     h("a.button.wide", { href: `#/receipt/${lot.code}` }, t("action.receipt")),
   );
 }
 
+// A company's lots by yard and then by product, since logs and chips do not add up.
+function shelves(lots) {
+  const named = new Map(
+    byYard(lots).map((yard) => [`${term("product", yard[0].products[0])} · ${yard[0].yard}`, yard]),
+  );
+  for (const lot of lots.filter(({ yard }) => !yard)) {
+    const name = lot.products.map((product) => term("product", product)).join(" · ");
+    named.set(name, [...(named.get(name) ?? []), lot]);
+  }
+  return [...named];
+}
+
+// The jobs that the company's roles and stock make possible, in the order of the timber's way.
+async function jobTiles({ lots, me, may, lotOf }) {
+  const stack = lotOf(await recall("loaded_from"));
+  const own = lots.filter((lot) => lot.holder_code === me.code);
+  return h(
+    "div.tiles",
+    lots.includes(stack) &&
+      tile(`#/log/transport/${stack.code}`, "transport", t("action.load_again", { lot: stack.lot })),
+    may("harvest") && tile("#/log/harvest", "harvest", t("action.harvest")),
+    may("processing") && tile("#/saw", "processing", t("action.saw")),
+    may("drying") && tile("#/kiln", "drying", t("action.kiln")),
+    may("packing") && tile("#/pack", "packing", t("action.pack")),
+    lots.some((lot) => lot.pack) && tile("#/lots/delivery", "delivery", t("action.lots_delivery")),
+    may("installation") &&
+      own.some((lot) => lot.pack) &&
+      tile("#/lots/installation", "installation", t("action.lots_installation")),
+    may("energy_bill") && tile("#/bill", "energy_bill", t("action.bill")),
+    may("declaration") && tile("#/log/declaration", "declaration", t("action.declaration")),
+    tile("#/sheet", "sheet", t("action.sheet")),
+    tile("#/labels", "labels", t("action.labels")),
+  );
+}
+
 export async function stockScreen(company) {
-  const { me, lots, may, nameOf, mandates } = company;
+  const { me, lots, nameOf, mandates } = company;
   const lists = h("div.sections");
   function showLots() {
     const found = lots.filter((lot) =>
-      holdsWords(`${lot.lot} ${describe(lot)} ${lot.holder_code === me.code ? "" : nameOf(lot.holder_code)}`, searched),
+      holdsWords(
+        `${lot.lot} ${lot.yard ?? ""} ${describe(lot)} ${lot.holder_code === me.code ? "" : nameOf(lot.holder_code)}`,
+        searched,
+      ),
     );
     const own = found.filter((lot) => lot.holder_code === me.code);
     const [arriving, held, others] = [
@@ -86,15 +128,18 @@ export async function stockScreen(company) {
       some.length > LOTS_SHOWN && h("p.hint", t("stock.more", { count: some.length - LOTS_SHOWN })),
     ];
     const hauls = me.roles.includes("haulier");
-    const total = held.length > 0 && h("span.total", cubic(sum(held.map((lot) => lot.exact_m3))));
+    const shelf = ([name, some]) => [
+      h("h3.shelf", h("span", name), h("span.total", cubic(totalOf(some)))),
+      list(some, (lot) => lot.provisional && t("pending.badge")),
+    ];
     fill(
       lists,
       arriving.length > 0 &&
-        section(t("stock.arriving"), h("ul.plain.stack", arriving.slice(0, LOTS_SHOWN).map(arrivingCard))),
+        section(t("stock.arriving"), h("ul.plain.stack", lorries(arriving).slice(0, LOTS_SHOWN).map(arrivingCard))),
       (held.length > 0 || !hauls || me.roles.length > 1) &&
         section(
-          [t("stock.held"), total],
-          list(held, () => "", t(searched ? "finding.nothing" : "stock.empty")),
+          t("stock.held"),
+          held.length ? shelves(held).map(shelf) : h("p.empty", t(searched ? "finding.nothing" : "stock.empty")),
         ),
       hauls &&
         section(
@@ -129,14 +174,7 @@ export async function stockScreen(company) {
   return [
     heading(me.name, me.roles.length <= 2 && me.roles.map((role) => term("role", role)).join(" · ")),
     await notices(company),
-    h(
-      "div.tiles",
-      may("harvest") && tile("#/log/harvest", "harvest", t("action.harvest")),
-      may("drying") && tile("#/kiln", "drying", t("action.kiln")),
-      may("declaration") && tile("#/log/declaration", "declaration", t("action.declaration")),
-      tile("#/sheet", "sheet", t("action.sheet")),
-      tile("#/labels", "labels", t("action.labels")),
-    ),
+    await jobTiles(company),
     h("input.search", {
       id: "search",
       type: "search",
