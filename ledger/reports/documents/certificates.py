@@ -2,6 +2,7 @@
 
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.types.verifications import CHECKLIST
+from cerna.ledger.language.words import text
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.merkle import leaf_hash
@@ -209,7 +210,7 @@ def _rulings(document: Document, certificate: Certificate) -> None:
     document.heading("certificate.rulings", "5.1", level=3)
     rows = [
         (
-            f"{ruled.doubt.name}. {document.say_shared(f'findings.doubt.{ruled.doubt.code}')}",
+            f"{ruled.doubt.name}. {text(f'findings.doubt.{ruled.doubt.code}', document.language)}",
             f"{document.term('decision', ruled.decision)} ({ruled.verifier_name}, {document.day(ruled.date)})",
             ruled.reason,
         )

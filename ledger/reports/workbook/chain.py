@@ -20,6 +20,7 @@ from cerna.ledger.reports.workbook.expressions import (
 )
 from cerna.ledger.reports.workbook.factors import Factors
 from cerna.ledger.reports.workbook.tables import Book, Table
+from cerna.ledger.revisions import Rule
 
 # What one m³ carries, as the cells that last worked each number out. A missing module is 0; any other key, unknown.
 Cells = dict[str, Expression]
@@ -49,12 +50,14 @@ _EPD_INPUTS = (
     *("declared_unit", "declared_amount", "thickness_mm|mm", "unit_mass_kg|kg", "density_kg_m3|kg/m³"),
     *("carbon_unit", "carbon_content", "packaging_carbon", *(f"{name}|kg CO₂e" for name in _EPD_MODULES)),
 )
-_BIS_INPUTS = per_m3("emissions_kg_m3", "stored_kg_m3")
+_BIS_INPUTS = (*per_m3("emissions_kg_m3", "stored_kg_m3"), "density_kg_m3|kg/m³", "site_km|km", "loss_pct|%")
+_COVERED = ("covered_km|km", "covered_loss")
 _COLUMNS = {
     "harvests": (*_ORIGIN, "species", *_HARVEST_INPUTS, *_WOOD, *per_m3("a1")),
     "legs": (
         *(*EVENT_COLUMNS, "type", "input_m3|m³", *_LEG_INPUTS, "load|t/m³", "per_t_km|kg CO₂e/t·km", "reduction"),
         *per_m3("this_leg", "a2_roundwood", "a2_freight", "a4"),
+        _COVERED[0],
     ),
     "conversions": (
         *(*EVENT_COLUMNS, "type", "input_m3|m³", *_CONVERSION_INPUTS, "fa", "scale", "heat_emitted|kg CO₂e"),
@@ -62,9 +65,9 @@ _COLUMNS = {
     ),
     "merges": (
         *(*EVENT_COLUMNS, "input_m3|m³", *per_m3(*_ADDITIVE[:-1]), "adhesive_so_far|kg/m³", "fa", *_WOOD),
-        *per_m3(*_DECLARED),
+        *(*per_m3(*_DECLARED), *_COVERED),
     ),
-    "statements": (*_ORIGIN, *_BIS_INPUTS),
+    "statements": (*_ORIGIN, *_BIS_INPUTS, *_COVERED),
     "epds": (*_ORIGIN, *_EPD_INPUTS, "units", "density|kg/m³", "to_co2", "units_declared", *per_m3(*_DECLARED)),
 }
 
@@ -76,6 +79,10 @@ def inputs(table: Table, event: TimberEvent, columns: tuple[str, ...] | list[str
 
 def plus(carried: Expression | None, added: Expression) -> Expression:
     return carried + added if carried else added
+
+
+def is_of_bis(step: Step) -> bool:
+    return step.timber.declared is not None and step.timber.declared.is_bis
 
 
 class Chain:
@@ -101,7 +108,7 @@ class Chain:
             cells = self._statement(step, event) if event.document == "bis" else self._epd(step, event)
         else:
             cells, drawn_m3 = self._drawn(step)
-            if isinstance(event, Leg) and not (step.timber.declared and step.timber.declared.is_bis):
+            if isinstance(event, Leg) and (not is_of_bis(step) or "covered_km" in cells):
                 cells = cells | self._leg(step, event, cells, drawn_m3, factors)
             elif isinstance(event, Conversion):
                 cells = cells | self._conversion(step, event, cells, drawn_m3, factors, is_first=was_roundwood)
@@ -122,7 +129,12 @@ class Chain:
         table = self.tables["statements"]
         self.begin_row(table, step)
         given = inputs(table, event, _BIS_INPUTS)
-        return {"undivided": given["emissions_kg_m3"], "stored": given["stored_kg_m3"]}
+        cells = {"undivided": given["emissions_kg_m3"], "stored": given["stored_kg_m3"]}
+        if Rule.POSSIBLE_FIGURES.holds_in(step.basis.revision):
+            cells["density"] = given["density_kg_m3"]
+            cells["covered_km"] = table.set("covered_km", given_or(given["site_km"], 0))
+            cells["covered_loss"] = table.set("covered_loss", given_or(given["loss_pct"], 0) / 100)
+        return cells
 
     def _epd(self, step: Step, event: Declaration) -> Cells:
         table = self.tables["epds"]
@@ -159,7 +171,7 @@ class Chain:
         volumes, merged = table.span("input_m3", len(sources), above=1), {}
         for key in keys:
             values = table.span(key, len(sources), above=1)
-            longest = key == "a4" and step.timber.declared
+            longest = key == "a4" and step.timber.declared and not is_of_bis(step)
             merged[key] = table.set(key, largest(values) if longest else weighted_mean(values, volumes), "mean")
         return merged, table.set("input_m3", total(volumes), "mean")
 
@@ -181,14 +193,18 @@ class Chain:
         is_road = given_or(given["mode"], "road").equals("road")
         per_t_km = table.set("per_t_km", when(is_road, by_road, factors.chosen("mode", given["mode"])), "factor")
         reduction = table.set("reduction", factors.chosen("reduction", given_or(given["fuel_type"], "diesel")))
-        emitted = given["distance_km"] * load * per_t_km * (ONE - reduction)
+        distance_km, after = given["distance_km"], {}
+        if "covered_km" in before:
+            after["covered_km"] = table.set("covered_km", largest(0, before["covered_km"] - distance_km))
+            distance_km = largest(0, distance_km - before["covered_km"])
+        emitted = distance_km * load * per_t_km * (ONE - reduction)
         if is_roundwood:
             key, emitted = "a2_roundwood", emitted * before["green_to_dry"]
         elif isinstance(event, Delivery):
             key = "a4"
         else:
             key, emitted = "a2_freight", emitted * before.get("fa", ONE)
-        return {key: table.set(key, plus(before.get(key), table.set("this_leg", emitted)))}
+        return after | {key: table.set(key, plus(before.get(key), table.set("this_leg", emitted)))}
 
     def _conversion(
         self,

@@ -6,7 +6,7 @@ from cerna.ledger.events.types.timber import Installation
 from cerna.ledger.language.words import catalogue
 from cerna.ledger.replay.records import Step
 from cerna.ledger.replay.rework import event_of
-from cerna.ledger.reports.workbook.chain import EVENT_COLUMNS, ONE, ZERO, Cells, inputs, per_m3, plus
+from cerna.ledger.reports.workbook.chain import EVENT_COLUMNS, ONE, ZERO, Cells, inputs, is_of_bis, per_m3, plus
 from cerna.ledger.reports.workbook.expressions import Expression, call, constant, given_or, largest, when
 from cerna.ledger.reports.workbook.factors import Factors
 from cerna.ledger.reports.workbook.tables import Table
@@ -46,7 +46,9 @@ def fill_installation(table: Table, step: Step, batch: Cells, factors: Factors) 
     volume_m3, reversed_m3 = given["volume_m3"], table.set("reversed_m3", step.reversed_m3, "input")
 
     modules = {"undivided": table.set("undivided", batch["undivided"])} if "undivided" in batch else {}
-    if not (step.timber.declared and step.timber.declared.is_bis):
+    if "covered_loss" in batch:
+        modules |= _beyond_bis(table, given, batch)
+    elif not is_of_bis(step):
         modules |= _modules(table, given, batch, modules.get("undivided"), factors)
     emissions = table.set("emissions", reduce(plus, modules.values()))
     table.set("counted_m3", counts * volume_m3)
@@ -59,6 +61,13 @@ def fill_installation(table: Table, step: Step, batch: Cells, factors: Factors) 
         table.set("agrees", agreement(table.book.words, net, ledger_net), "verdict")
     sentences = catalogue("findings", table.book.language)
     table.set("reasons", " ".join(sentences[f"reason.{code}"] for code in installed.reasons) or None, "label")
+
+
+def _beyond_bis(table: Table, given: Cells, batch: Cells) -> Cells:
+    loss = table.set("loss", given["lost_m3"] / (given["volume_m3"] + given["lost_m3"]))
+    a2, a4 = table.set("a2", batch.get("a2_freight", ZERO)), table.set("a4", batch.get("a4", ZERO))
+    lost = batch["undivided"] * largest(0, loss - batch["covered_loss"]) + (a2 + a4) * loss
+    return {"a2": a2, "a4": a4, "a5": table.set("a5", lost / (ONE - loss))}
 
 
 def _modules(table: Table, given: Cells, batch: Cells, a1_a3: Expression | None, factors: Factors) -> Cells:

@@ -2,6 +2,7 @@
 import { sum } from "../decimal.js";
 import { h } from "../dom.js";
 import { cubic, day, fieldName, number, t, term } from "../words.js";
+import { rulingText } from "./doubts.js";
 import { fileList } from "./files.js";
 import { inspectionPanel, standingText } from "./life.js";
 import { action, badge, downloadButton, empty, facts, link, panel, serialRanges, termBadge, tonnes } from "./parts.js";
@@ -44,6 +45,10 @@ function verificationPanel(each, project) {
       [t("life.sold_after_loss"), each.sold_after_loss > 0 && number(each.sold_after_loss)],
       [t("standing.title"), standingText(each.project_standing)],
       [t("checks.acknowledged"), each.findings_acknowledged > 0 && number(each.findings_acknowledged)],
+      [
+        t("doubt.rulings"),
+        each.rulings.length > 0 && each.rulings.map((ruling) => [h("code", ruling.doubt), rulingText(ruling)]),
+      ],
       [fieldName("failed"), failed.map((item) => t(`check.${item}`)).join(", ")],
       [fieldName("non_conformities"), each.non_conformities.length > 0 && objections(each)],
       [term("type", "corrective_plan"), each.non_conformities.length > 0 && planned],

@@ -9,7 +9,7 @@ import { actButton, actForm, outcomeNotice } from "./act.js";
 import { action, badge, columns, empty, facts, link, page, panel, table } from "./parts.js";
 import { fieldRows, isSame } from "./values.js";
 
-const DETAILS = ["tax_id", "municipality", "address", "plant", "custody_certificate"];
+const DETAILS = ["tax_id", "municipality", "address", "plant", "custody_certificate", "custody_from", "custody_until"];
 
 const isCurrent = (key) => key.revoked_at === null && (key.invitation_until ?? today()) >= today();
 const rolesOf = (party) => party.roles.map((role) => term("role", role)).join(" · ");
@@ -76,7 +76,7 @@ export async function partiesScreen(company) {
     {
       title: t("tab.parties"),
       eyebrow: company.me.name,
-      actions: action("register", t("parties.register"), "primary"),
+      actions: [action("suspend", t("suspension.action")), action("register", t("parties.register"), "primary")],
     },
     outcomeNotice(company),
     h("div.card.panel", search.node, found),

@@ -8,6 +8,7 @@ import { day, fieldName, number, t, term } from "../words.js";
 import { outcomeNotice } from "./act.js";
 import { blockerList } from "./blockers.js";
 import { checksTab } from "./checks.js";
+import { cautionsPanel, doubtsPanel } from "./doubts.js";
 import { timberTab } from "./events.js";
 import { balanceTable, billPanel, ecosocPanel, figureTab, figuresTab } from "./figures.js";
 import { fileList } from "./files.js";
@@ -17,7 +18,7 @@ import { SECTIONS } from "./project-details.js";
 import { dueList, statusBadges } from "./projects.js";
 import { fieldRows, isFile } from "./values.js";
 
-function blockersPanel(company, project) {
+function blockersPanel(company, project, { cautions, not_on_record }) {
   if (project.status === "cancelled") return notice("bad", null, t("project.cancelled"));
   const onPaper = project.status === "draft" && !project.installations.length;
   const first = onPaper ? project.ex_ante_blockers : project.blockers;
@@ -29,7 +30,11 @@ function blockersPanel(company, project) {
       : "blocker.none_issued";
   return panel(
     t(onPaper ? "blocker.title_ex_ante" : "blocker.title"),
-    first.length ? blockerList(first, project, company) : notice("good", null, t(ready)),
+    first.length
+      ? blockerList(first, project, company)
+      : cautions.length + not_on_record.length
+        ? notice("info", null, t("doubt.no_blockers"))
+        : notice("good", null, t(ready)),
     later.length > 0 &&
       h("details", h("summary", t("blocker.later", { count: later.length })), blockerList(later, project, company)),
   );
@@ -64,7 +69,8 @@ function actsPanel({ may, me }, project, duties) {
 }
 
 async function overviewTab(company, project) {
-  const duties = (await get("/due")).filter((duty) => duty.project_code === project.code);
+  const [due, checklist] = await Promise.all([get("/due"), get(`/projects/${project.code}/checklist`)]);
+  const duties = due.filter((duty) => duty.project_code === project.code);
   const identity = [
     [term("role", "promoter"), project.promoter],
     [t("project.code"), h("code", grouped(project.code))],
@@ -82,9 +88,15 @@ async function overviewTab(company, project) {
       project.outstanding > 0 && [t("life.outstanding"), number(project.outstanding)],
     ]),
     standingNotice(await get(`/registry/projects/${project.code}/standing`)),
+    doubtsPanel(checklist, project, company, false),
     h(
       "div.columns.uneven",
-      h("div", blockersPanel(company, project), panel(t("figures.balance"), balanceTable(project))),
+      h(
+        "div",
+        blockersPanel(company, project, checklist),
+        project.status !== "cancelled" && cautionsPanel(checklist, project, company),
+        panel(t("figures.balance"), balanceTable(project)),
+      ),
       h(
         "div",
         actsPanel(company, project, duties),

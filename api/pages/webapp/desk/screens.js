@@ -10,6 +10,7 @@ import { actScreen, answerScreen } from "./project-acts.js";
 import { detailsScreen } from "./project-details.js";
 import { projectsScreen } from "./projects.js";
 import { qualityScreen } from "./quality.js";
+import { suspendScreen } from "./suspension.js";
 import { verifyScreen } from "./verify.js";
 
 const READERS = ["promoter", "verifier", "registry"];
@@ -42,6 +43,7 @@ export const DESK_SCREENS = [
   { path: "party", show: partyScreen, roles: ["registry"], under: "parties" },
   { path: "register", show: partyFormScreen, roles: ["registry"], under: "parties" },
   { path: "accredit", show: accreditScreen, roles: ["registry"], under: "parties" },
+  { path: "suspend", show: suspendScreen, roles: ["registry"], under: "parties" },
   { path: "key", show: addKeyScreen, roles: ["registry"], under: "parties" },
   { path: "mend", show: mendScreen, roles: [...READERS, ...HOLDERS] },
   { path: "void", show: voidScreen, roles: READERS, under: "projects" },

@@ -6,9 +6,10 @@ import { attempt, notice } from "../problems.js";
 import { types } from "../stock.js";
 import { keep, recall } from "../storage.js";
 import { DECIMAL_MARK, day, fieldName, number, t, term } from "../words.js";
-import { actForm } from "./act.js";
+import { actForm, outcomeNotice } from "./act.js";
 import { blockerList } from "./blockers.js";
 import { group, paragraph, rows } from "./controls.js";
+import { cautionsPanel, doubtsPanel } from "./doubts.js";
 import { anyFindingText, eventDetail, eventFolds, eventTitle, readLineage } from "./events.js";
 import { balanceRows } from "./figures.js";
 import { fileList } from "./files.js";
@@ -266,6 +267,8 @@ export async function verifyScreen(company, code, chosen) {
     !isAccredited(verifiers.find((each) => each.code === company.me.code)) &&
       notice("warn", t("parties.not_accredited"), t("verify.not_accredited")),
     h("nav.tabs", { "aria-label": fieldName("kind", "verification") }, tabs),
+    outcomeNotice(company),
+    doubtsPanel(checklist, project, company, true),
     h(
       "div.columns.uneven.aside-first",
       h(
@@ -275,6 +278,7 @@ export async function verifyScreen(company, code, chosen) {
             t(unsettled ? "verify.blockers_settling" : "verify.blockers"),
             blockerList(checklist.blockers, project, company),
           ),
+        cautionsPanel(checklist, project, company),
         form.node,
         again,
       ),
