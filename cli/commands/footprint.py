@@ -5,66 +5,50 @@ from typing import Annotated, Literal
 
 import typer
 
-from cerna.cli.app import Json, Lot, Reader, Server, app
+from cerna.cli.app import Json, Reader, Server, app
 
 
 @app.command()
 def footprint(
-    lot: Lot,
+    lot: Annotated[
+        str | None, typer.Argument(metavar="LOT", help="A lot's name, PARTY/LOT, or the code on its label.")
+    ] = None,
+    year: Annotated[
+        int | None, typer.Option(min=1990, max=9998, metavar="YYYY", help="Instead of a lot: a company's whole year.")
+    ] = None,
+    company: Annotated[str | None, typer.Option(metavar="PARTY", help="With --year; by default, --as.")] = None,
+    factors: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own impacts per unit, for all 16 categories.")
+    ] = None,
+    blank: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write that table to fill in, as .xlsx or .csv, and stop.")
+    ] = None,
     potentials: Annotated[Literal["ar5", "ipcc2007"], typer.Option(help="The 100-year warming potentials.")] = "ar5",
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as a PDF.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a .pdf, or the inventory as .xlsx.")] = None,
     language: Annotated[Literal["gl", "es", "en"], typer.Option(help="The language of its text.")] = "en",
     reader: Reader = None,
     server: Server = None,
     as_json: Json = False,
 ) -> None:
-    """Show a lot's climate footprint and its data quality.
+    """Show a lot's or a company's footprint, with its inventory.
 
-    It follows the Product Environmental Footprint for one impact category, and is not a full PEF study.
+    It follows the Environmental Footprint, and is not a full PEF study. Without --factors it covers climate change.
     """
-    from cerna.cli.output import print_json, print_table, say
+    from cerna.cli.footprints import Asked, report_company, report_lot, write_blank
     from cerna.cli.session import connect
-    from cerna.ledger.footprint.result import product_footprint
-    from cerna.ledger.footprint.wording import in_words
-    from cerna.ledger.replay.records import Batch
 
-    if out and out.suffix.lower() != ".pdf":
-        raise typer.BadParameter("the name must end in .pdf", param_hint="--out")
-    with connect(server, reader) as session:
-        code, query = session.batch_code(lot), {"potentials": potentials, "language": language}
-        result = session.read(
-            f"/batches/{code}/footprint",
-            lambda now: product_footprint(now.state, now.state.need(Batch, code), potentials, language),
-            **query,
-        )
-        if out:
-            from cerna.ledger.reports.footprint import render_footprint
-
-            session.save(
-                f"/batches/{code}/footprint.pdf",
-                lambda now: render_footprint(
-                    product_footprint(now.state, now.state.need(Batch, code), potentials, language),
-                    now.checkpoint(),
-                    session.home.base_url,
-                    language,
-                ),
-                out,
-                **query,
-            )
-    if as_json:
-        print_json(result)
-    elif out:
-        say(f"Wrote {out}.")
+    for path, suffixes, option in ((out, (".pdf", ".xlsx"), "--out"), (blank, (".xlsx", ".csv"), "--blank")):
+        if path and path.suffix.lower() not in suffixes:
+            raise typer.BadParameter(f"the name must end in {' or '.join(suffixes)}", param_hint=option)
+    if blank:
+        write_blank(blank, language)
+        return
+    asked, party = Asked(factors, out, language, as_json), company or reader
+    if lot and not (year or company):
+        with connect(server, reader) as session:
+            report_lot(session, lot, potentials, asked)
+    elif year and party and not lot:
+        with connect(server, reader) as session:
+            report_company(session, party, year, asked)
     else:
-        worded = in_words(result, language)
-        say(worded["title"], "bold")
-        say(worded["subject"])
-        for section in worded["sections"]:
-            say()
-            if section["rows"]:
-                first, *others = section["header"]
-                print_table(section["title"], [first, *(f">{other}" for other in others)], section["rows"])
-            else:
-                say(section["title"], "bold")
-            for remark in section["remarks"]:
-                say(remark)
+        raise typer.BadParameter("name a lot, or give --year with --as or --company", param_hint="LOT")

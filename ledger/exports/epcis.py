@@ -2,13 +2,16 @@
 
 import datetime
 import uuid
+from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 from typing import IO, Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.catalogue import parse_event
+from cerna.ledger.events.types.mill import Gain, Return
 from cerna.ledger.events.types.timber import Conversion, Disposal, Installation, Leg, Origin, TimberEvent
 from cerna.ledger.exports.jsonfile import encode
 from cerna.ledger.exports.scope import RECORDS_PER_PAGE, Scope, opened
@@ -49,6 +52,13 @@ def _namespaced(value: Any) -> Any:
     return [_namespaced(item) for item in value] if isinstance(value, list) else value
 
 
+def _timber_event(type_name: str, data: Json) -> TimberEvent:
+    """As it was signed, before any later measure."""
+    event = parse_event(type_name, data)
+    assert isinstance(event, TimberEvent)
+    return event
+
+
 def _own_step(event_type: str) -> str:
     return f"urn:cerna:step:{event_type}"
 
@@ -77,7 +87,8 @@ class _Translator:
         version = self._version(entry, statement)
         if step := self.state.get(Step, index_key(entry.index)):
             return self._stamped(version, self._timber(version, step.holder))
-        return self._stamped(version, [self._other(version)])
+        events = self._other(version)
+        return self._stamped(version, events) if events else []
 
     def _version(self, entry: Entry, statement: Statement) -> _Version:
         author = self.state.need(Key, statement.key).party
@@ -141,17 +152,18 @@ class _Translator:
         }
 
     def _timber(self, version: _Version, holder: str) -> list[Json]:
-        event = parse_event(version.type, version.data)
-        assert isinstance(event, TimberEvent)
+        event = _timber_event(version.type, version.data)
         named = {"ilmd": {"cbvmda:lotNumber": version.data["lot"]}} if "lot" in version.data else {}
         if isinstance(event, Origin):
             made = self._amounts((event.batch, event.volume_m3))
             return [_object("ADD", "commissioning", disposition="active", quantityList=made, **named)]
+        if isinstance(event, Gain):
+            return self._recounted({event.batch: event.volume_m3})
         draws = draws_of(event)
         taken_m3 = sum([volume_m3 for _, volume_m3 in draws], Decimal(0))
         look, step, output_m3 = event.LOOK, event.LOOK.business_step or "repackaging", taken_m3
         if isinstance(event, Conversion):
-            step, output_m3 = look.business_step or _own_step(version.type), event.volume_m3
+            step, output_m3 = look.business_step or _own_step(version.type), event.all_outputs_m3
         transformation = {
             "type": "TransformationEvent",
             "bizStep": step,
@@ -174,22 +186,50 @@ class _Translator:
         if isinstance(event, Leg):
             passing = self._passing(holder, event.to) if event.to else {}
             step = "shipping" if passing else "transporting"
-            return [of_batch("OBSERVE", step, taken_m3, disposition="in_transit", **passing)]
+            disposition = "returned" if isinstance(event, Return) else "in_transit"
+            return [of_batch("OBSERVE", step, taken_m3, disposition=disposition, **passing)]
         if isinstance(event, Installation):
             site = {"id": _project_uri(event.project)}
             installed = of_batch("OBSERVE", "installing", event.volume_m3, readPoint=site, bizLocation=site)
-            lost = of_batch("DELETE", "decommissioning", event.lost_m3, disposition="inactive", readPoint=site)
+            lost = of_batch("DELETE", "destroying", event.lost_m3, disposition="inactive", readPoint=site)
             return [installed, lost] if event.lost_m3 else [installed]
         if isinstance(event, Disposal):
-            return [of_batch("DELETE", "decommissioning", event.volume_m3, disposition="inactive")]
+            return [of_batch("DELETE", "destroying", event.volume_m3, disposition="inactive")]
         return [of_batch("OBSERVE", _own_step(event.TYPE), taken_m3)]
 
-    def _other(self, version: _Version) -> Json:
-        """An event that moves no timber is an observation of the batches and projects on whose chains it lies."""
+    def _recounted(self, changes_m3: dict[str, Decimal]) -> list[Json]:
+        return [
+            _object("ADD" if m3 > 0 else "DELETE", "stock_taking", quantityList=self._amounts((code, abs(m3))))
+            for code, m3 in changes_m3.items()
+            if m3
+        ]
+
+    def _remeasured(self, version: _Version) -> list[Json]:
+        """What a measured load or the end of a felling adds to the volumes that were first signed, or takes away."""
+        changes_m3: dict[str, Decimal] = defaultdict(Decimal)
+        if version.type == "felling_end":
+            step = step_at(self.state, self.state.need(Batch, version.data["batch"]).steps[0])
+            changes_m3[step.batch] += (step.output_m3 or ZERO) - Decimal(step.data["volume_m3"])
+        elif version.type == "receipt":
+            step = step_at(self.state, version.data["entry"])
+            if step.received and step.received.entry == version.entry.index:
+                signed_m3 = dict(draws_of(_timber_event(step.type, step.data)))
+                for take in step.takes:
+                    changes_m3[step.batch] += take.volume_m3 - signed_m3[take.batch]
+                    changes_m3[take.batch] -= (take.volume_m3 - signed_m3[take.batch]) * step.creates
+        return self._recounted(changes_m3)
+
+    def _other(self, version: _Version) -> list[Json]:
+        """An event that moves no timber is an observation of the batches and projects on whose chains it lies.
+
+        One that names neither, such as a new party or key, is no EPCIS event.
+        """
         batches = [code for code in version.entry.chains if self.state.get(Batch, code)]
         named = dict.fromkeys([*version.entry.chains, version.data.get("project", "")])  # trades lie on no chain
         projects = [_project_uri(code) for code in named if self.state.get(Project, code)]
-        event = _object("OBSERVE", _own_step(version.type), epcList=projects)
+        if not (batches or projects):
+            return []
+        event = _object("OBSERVE", _own_step(version.type), **({"epcList": projects} if projects else {}))
         if batches:
             event["quantityList"] = [{"epcClass": self.scope.batch_url(code)} for code in batches]
         if version.type == "receipt":
@@ -199,7 +239,7 @@ class _Translator:
             event["bizStep"] = "inspecting"
             if verdict := _VERDICTS.get(version.data.get("result", "")):
                 event["disposition"] = verdict
-        return event
+        return [event, *self._remeasured(version)]
 
     def header(self) -> Json:
         parties = [

@@ -7,8 +7,9 @@ from decimal import Decimal
 from msgspec import Struct
 
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
-from cerna.ledger.carbon.timber import Timber, modules_of
+from cerna.ledger.carbon.timber import Emission, Timber, modules_of
 from cerna.ledger.carbon.working import Working
+from cerna.ledger.events.types.mill import Gain
 from cerna.ledger.events.types.timber import Conversion
 from cerna.ledger.replay.lineage import recalculate
 from cerna.ledger.replay.records import Step
@@ -23,6 +24,7 @@ _PROCESS_OF_TERM = {
     "A3 adhesive": "adhesive",
     "A3 packaging": "packaging",
     "A4 added": "delivery",
+    "Beyond the BIS": "delivery",
 }
 
 
@@ -38,48 +40,62 @@ class Contribution(Struct, frozen=True):
         return self.fossil + self.biogenic + self.land_use
 
 
-def _own(step: Step, timber: Timber, working: Working, felled: Decimal, carried: Decimal) -> Iterator[Contribution]:
-    if timber.declared and not step.takes:
-        stated = timber.declared.undivided
-        yield Contribution(
-            step, "declared", stated.fossil * carried, stated.biogenic * carried, stated.land_use * carried
-        )
-        return
-    for term in working.terms:
-        if process := _PROCESS_OF_TERM.get(term.figure):
-            if timber.products:
-                value = term.value * carried
-            else:
-                process, value = "harvest" if process == "harvest" else "roundwood_transport", term.value * felled
-            yield Contribution(step, process, *((ZERO, value) if term.figure.endswith("biogenic") else (value, ZERO)))
+class Weighted(Struct, frozen=True):
+    """A step's own working, and what one unit per m³ there is worth in one m³ of the lineage's last step."""
+
+    step: Step
+    timber: Timber
+    working: Working
+    weight: Decimal
 
 
-def contributions(steps: list[Step], methodology: Methodology) -> list[Contribution]:
-    """Walks a lineage backwards, carrying what one kg CO₂e per m³ at each step is worth in the last step's timber.
+def process_of(figure: str, timber: Timber) -> str | None:
+    """The process that a term of a step's working belongs to; None if the term adds no emissions."""
+    process = _PROCESS_OF_TERM.get(figure)
+    return "roundwood_transport" if process == "freight" and not timber.products else process
 
-    There are two such weights, since allocation scales what is per m³ felled, and yield scales the rest.
-    """
+
+def weighted_steps(steps: list[Step], methodology: Methodology) -> Iterator[Weighted]:
+    """Walks a lineage backwards with two weights: allocation scales what is per m³ felled, and yield the rest."""
     results = recalculate(steps, methodology, explain=True)
-    found: list[Contribution] = []
     felled: dict[int, Decimal] = defaultdict(Decimal, {steps[-1].index: ONE})
     carried: dict[int, Decimal] = defaultdict(Decimal, {steps[-1].index: ONE})
     for step in reversed(steps):
         timber, working = results[step.index]
         if not step.installed:  # a batch made by an installation is reported as it arrived
-            found += _own(step, timber, working, felled[step.index], carried[step.index])
+            yield Weighted(step, timber, working, (carried if timber.products else felled)[step.index])
         input_m3 = sum([take.volume_m3 for take in step.takes], ZERO)
-        conversion = working.event if isinstance(working.event, Conversion) else None
+        event = working.event
+        spread_over_m3 = input_m3 + event.volume_m3 if isinstance(event, Gain) else input_m3
+        carried_over_m3 = event.volume_m3 if isinstance(event, Conversion) else spread_over_m3
         for take in step.takes:
-            first = conversion is not None and not results[take.parent][0].products
-            felled[take.parent] += (
-                felled[step.index] * (timber.allocation if first else ONE) * take.volume_m3 / input_m3
-            )
-            carried[take.parent] += (
-                carried[step.index] * take.volume_m3 / (conversion.volume_m3 if conversion else input_m3)
-            )
-    declared = modules_of(steps[-1].timber, methodology).declared
-    if declared and (declared.a4 or declared.is_bis):  # the document's figure stands in place of the logged deliveries
+            is_first = isinstance(event, Conversion) and not results[take.parent][0].products
+            allocation = timber.allocation if is_first else ONE
+            felled[take.parent] += felled[step.index] * allocation * take.volume_m3 / spread_over_m3
+            carried[take.parent] += carried[step.index] * take.volume_m3 / carried_over_m3
+
+
+def standing_a4(last: Step, methodology: Methodology) -> Emission | None:
+    """A document's A4, where it stands in place of the logged deliveries."""
+    declared = modules_of(last.timber, methodology).declared
+    return declared.a4 if declared else None
+
+
+def _own(each: Weighted) -> Iterator[Contribution]:
+    step, weight = each.step, each.weight
+    if each.timber.declared and not step.takes:
+        stated = each.timber.declared.undivided
+        yield Contribution(step, "declared", stated.fossil * weight, stated.biogenic * weight, stated.land_use * weight)
+        return
+    for term in each.working.terms:
+        if process := process_of(term.figure, each.timber):
+            value = term.value * weight
+            yield Contribution(step, process, *((ZERO, value) if term.figure.endswith("biogenic") else (value, ZERO)))
+
+
+def contributions(steps: list[Step], methodology: Methodology) -> list[Contribution]:
+    found = [part for each in weighted_steps(steps, methodology) for part in _own(each)]
+    if a4 := standing_a4(steps[-1], methodology):
         found = [each for each in found if each.process != "delivery"]
-    if declared and (a4 := declared.a4):
         found.append(Contribution(steps[0], "declared", a4.fossil, a4.biogenic, a4.land_use))
     return [each for each in found if each.emissions]

@@ -11,6 +11,8 @@ from cerna.ledger.carbon.methodology import ARITHMETIC, ZERO
 from cerna.ledger.carbon.timber import CERTIFIED, modules_of
 from cerna.ledger.events.types.quality import CRITERIA
 from cerna.ledger.footprint.contributions import Contribution, contributions
+from cerna.ledger.footprint.impacts import MOST_RELEVANT_SHARE
+from cerna.ledger.footprint.inventory import Inventory, inventory_of
 from cerna.ledger.footprint.quality import FAIR, GOOD, LEAST_GOOD_SHARE, MOST_POOR_SHARE, band, rating, rubric_scores
 from cerna.ledger.language.words import text
 from cerna.ledger.problems import refusal
@@ -26,7 +28,6 @@ Potentials = Literal["ar5", "ipcc2007"]
 # A biomass kiln's methane and nitrous oxide are the only gases that Annex III gives apart (III.3.2).
 _CH4_KG_PER_MJ, _N2O_KG_PER_MJ = Decimal("0.00003"), Decimal("0.000004")
 _WARMING_POTENTIALS = {"ar5": (28, 265), "ipcc2007": (25, 298)}
-MOST_RELEVANT_SHARE = Decimal("0.8")
 
 
 class ReviewView(TypedDict):
@@ -47,12 +48,14 @@ class ProcessView(TypedDict):
     most_relevant: bool  # among the largest, which together make 80 %
     scores: dict[str, str]
     dqr: str
+    dqr_2021: str
     quality: str
     review: ReviewView | None
 
 
 class Quality(TypedDict):
     dqr: str
+    dqr_2021: str  # the mean of four criteria, as Recommendation 2021/2279 has it
     quality: str
     good_share: str
     poor_share: str
@@ -74,6 +77,7 @@ class Footprint(TypedDict):
     restatable: str  # the part of the total whose gases are known apart
     processes: list[ProcessView]
     data_quality: Quality | None  # null when there are no emissions to weigh
+    inventory: Inventory
     notes: list[Reason]
 
 
@@ -124,6 +128,10 @@ def _process(name: str, parts: list[Contribution], review: ReviewView | None, po
     return _Process(name, len({part.step.index for part in parts}), fossil, biogenic, land_use, scores, review)
 
 
+def _rating_2021(scores: dict[str, Decimal]) -> Decimal:
+    return rating({criterion: scores[criterion] for criterion in ("technology", "geography", "time", "precision")})
+
+
 def _views(processes: list[_Process], total: Decimal) -> list[ProcessView]:
     views: list[ProcessView] = []
     larger = ZERO
@@ -139,6 +147,7 @@ def _views(processes: list[_Process], total: Decimal) -> list[ProcessView]:
                 "most_relevant": larger < MOST_RELEVANT_SHARE * total,
                 "scores": {criterion: rounded(score) for criterion, score in process.scores.items()},
                 "dqr": rounded(rating(process.scores)),
+                "dqr_2021": rounded(_rating_2021(process.scores)),
                 "quality": band(rating(process.scores)),
                 "review": process.review,
             }
@@ -148,12 +157,14 @@ def _views(processes: list[_Process], total: Decimal) -> list[ProcessView]:
 
 
 def _quality(processes: list[_Process], total: Decimal) -> Quality:
-    dqr = rating({key: sum([one.scores[key] * one.emissions for one in processes], ZERO) / total for key in CRITERIA})
+    scores = {key: sum([one.scores[key] * one.emissions for one in processes], ZERO) / total for key in CRITERIA}
+    dqr = rating(scores)
     good = sum([one.emissions for one in processes if rating(one.scores) <= GOOD], ZERO) / total
     poor = sum([one.emissions for one in processes if rating(one.scores) > FAIR], ZERO) / total
     passes = good >= LEAST_GOOD_SHARE and poor <= MOST_POOR_SHARE
     return {
         "dqr": rounded(dqr),
+        "dqr_2021": rounded(_rating_2021(scores)),
         "quality": band(dqr),
         "good_share": rounded(good),
         "poor_share": rounded(poor),
@@ -181,9 +192,8 @@ def product_footprint(state: State, batch: Batch, potentials: Potentials = "ar5"
         stored, certified = modules_of(timber, methodology).stored, CERTIFIED in timber.traits
         land_use = sum([one.land_use for one in processes], ZERO)
         origin = "declared" if timber.declared else "land_use" if certified else "no_land_use"
-        notes = ["scope", "boundary", "removals", "gases", origin, "methodology"] + ["crates"] * (
-            steps[-1].type == "crate_run"
-        )
+        notes = ["scope", "boundary", "removals", "gases", origin, "methodology"]
+        notes += ["crates"] * (steps[-1].type == "crate_run") + ["provisional"] * timber.provisional
         return {
             "batch": batch_summary(state, batch),
             "methodology": methodology.version,
@@ -197,6 +207,7 @@ def product_footprint(state: State, batch: Batch, potentials: Potentials = "ar5"
             "restatable": rounded(sum([one.emissions for one in processes if one.name == "biomass_heat"], ZERO)),
             "processes": _views(processes, total),
             "data_quality": _quality(processes, total) if total else None,
+            "inventory": inventory_of(steps, methodology),
             "notes": [
                 {"code": code, "message": text(f"footprint.note.{code}", language, version=methodology.version)}
                 for code in notes

@@ -71,6 +71,7 @@ TABLE = [
     ("GET", f"{V1}/exports/{{name}}", PARTY, "stock.csv"),
     ("GET", f"{V1}/exports/{{name}}", OVERSEER, "epcis.jsonld"),
     ("GET", f"{V1}/passport-status/{{edition}}/{{block}}", ANYONE, "{size}", "0"),
+    ("GET", f"{V1}/parties/{{code}}/footprint", OWNER, "{owner}", "?year=2025"),
     ("GET", f"{V1}/rules", ANYONE),
     ("POST", f"{V1}/previews", {REGISTRY}),
     ("GET", f"{V1}/methodologies", ANYONE),

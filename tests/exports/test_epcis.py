@@ -20,6 +20,16 @@ def kinds(events):
     return [(event.get("action", "TRANSFORM"), event["bizStep"]) for event in events]
 
 
+def stock_of(events):
+    stock = Counter()
+    for event in events:
+        own = {"ADD": 1, "DELETE": -1}.get(event.get("action"), -(event["bizStep"] == "installing"))
+        for name, sign in (("quantityList", own), ("inputQuantityList", -1), ("outputQuantityList", 1)):
+            for amount in event.get(name, ()):
+                stock[amount["epcClass"][-16:], amount.get("uom")] += sign * amount.get("quantity", 0)
+    return {key: round(amount, 6) for key, amount in stock.items() if round(amount, 6)}
+
+
 def test_a_batchs_history_in_the_standards_words(world, epcis):
     world.add(chain() + chain("OTHER"))
     events = epcis("--lot", "P")
@@ -29,7 +39,7 @@ def test_a_batchs_history_in_the_standards_words(world, epcis):
         ("TRANSFORM", "urn:cerna:step:drying"),
         ("OBSERVE", "transporting"),
         ("OBSERVE", "installing"),
-        ("DELETE", "decommissioning"),
+        ("DELETE", "destroying"),
     ]
     url = f"http://127.0.0.1:8000/b/{world.batch('P')['code']}"
     assert events[0]["quantityList"] == [{"epcClass": url, "quantity": 100, "uom": "MTQ"}]
@@ -42,7 +52,8 @@ def test_a_batchs_history_in_the_standards_words(world, epcis):
     assert [events[0]["eventTimeZoneOffset"], events[-1]["eventTimeZoneOffset"]] == ["+01:00", "+02:00"]
 
 
-def test_every_entry_is_there_and_the_quantities_add_up_to_the_stock(world, epcis):
+def test_every_entry_about_timber_is_there_and_the_quantities_add_up_to_the_stock(world, epcis):
+    first = world.size  # parties and keys are no EPCIS events
     world.add(
         [
             harvest("A"),
@@ -58,16 +69,15 @@ def test_every_entry_is_there_and_the_quantities_add_up_to_the_stock(world, epci
     (leg,) = world.add([delivery("BOARDS", to="buyer")])
     world.add([{"type": "receipt", "date": "2025-05-20", "entry": leg}], "buyer")
     world.verify(result="non_conforming")
-    events, stock = epcis(), Counter()
-    assert {event["cerna:entry"] for event in events} == set(range(world.size))
+    events = epcis()
+    assert {event["cerna:entry"] for event in events} == set(range(first, world.size)) - {
+        world.size - 2
+    }  # accreditation
+    assert all(any(event.get(name) for name in ("epcList", "quantityList", "inputQuantityList")) for event in events)
+    assert "assembling" not in {event["bizStep"] for event in events}
     assert len({event["eventID"] for event in events}) == len(events)
-    for event in events:
-        own = {"ADD": 1, "DELETE": -1}.get(event.get("action"), -(event["bizStep"] == "installing"))
-        for name, sign in (("quantityList", own), ("inputQuantityList", -1), ("outputQuantityList", 1)):
-            for amount in event.get(name, ()):
-                stock[amount["epcClass"][-16:], amount.get("uom")] += sign * amount.get("quantity", 0)
     left = {"A": 65, "B": 80, "MIX": 10, "BOARDS": 10, "SPOILT": 2, "BOUGHT": 7}
-    assert {key: amount for key, amount in stock.items() if amount} == {
+    assert stock_of(events) == {
         (world.batch("CRATES")["code"], None): 900,
         **{(world.batch(lot)["code"], "MTQ"): volume_m3 for lot, volume_m3 in left.items()},
     }

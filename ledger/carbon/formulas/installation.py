@@ -37,7 +37,7 @@ def _of_declared(working: Working, event: Installation, timber: Timber) -> Modul
     larger = "max({} declared, {} logged)"
     if declared.a4:
         working.show("A4", batch.a4, "§3.5.1", larger, declared.a4.total, timber.a4)
-    site, site_biogenic = _site_emissions(working, event)
+    site, site_biogenic = site_emissions(working, event)
     lost_per_m3 = event.lost_m3 / event.volume_m3
     logged = working.show(
         "A5 with site loss",
@@ -85,7 +85,7 @@ def _of_traced(working: Working, event: Installation, timber: Timber) -> Modules
     batch = modules_of(timber, methodology)
     a1, a2 = with_loss("A1", batch.a1), with_loss("A2", batch.a2)
     a3, a4 = with_loss("A3", batch.a3), with_loss("A4", batch.a4)
-    a5, a5_biogenic = _site_emissions(working, event)
+    a5, a5_biogenic = site_emissions(working, event)
     per_m3 = Modules(a1, a2, a3, a4, a5, batch.a3_biogenic * taken_m3 / event.volume_m3, a5_biogenic, batch.stored)
     if per_m3.stored is not None and timber.dry_wood_kg_m3 is not None and working.explain:
         carbon = working.factor("carbon_fraction")
@@ -93,7 +93,7 @@ def _of_traced(working: Working, event: Installation, timber: Timber) -> Modules
     return per_m3
 
 
-def _site_emissions(working: Working, event: Installation) -> tuple[Decimal, Decimal]:
+def site_emissions(working: Working, event: Installation) -> tuple[Decimal, Decimal]:
     """A5 per m³ installed, and its biogenic part."""
     installed_m3 = event.volume_m3
     working.check_range("site_fuel", "fuel_l", event.fuel_l / installed_m3)

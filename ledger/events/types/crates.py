@@ -37,7 +37,7 @@ class CrateRun(Handling, frozen=True, kw_only=True):
         needed=("lot",),
         remembered=("crate_format",),
         offered_for=("product",),
-        business_step="assembling",
+        business_step="commissioning",
         counted_in="crates",
         summary=(
             "{crates} caixas feitas con esta madeira. A embalaxe nunca xera créditos de carbono.",

@@ -63,7 +63,7 @@ class Packing(Handling, frozen=True, kw_only=True):
         required_when={"from": ""},
         first=("from", "lot", "pieces", "thickness_mm", "width_mm", "length_mm"),
         needed=("lot",),
-        business_step="packing",
+        business_step="repackaging",
         summary=(
             "Paquete de {pieces} pezas de {thickness_mm} × {width_mm} × {length_mm} mm.",
             "Paquete de {pieces} piezas de {thickness_mm} × {width_mm} × {length_mm} mm.",

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 
 from cerna.ledger.carbon.formulas.declaration import MOST_CARBON_PER_MASS
@@ -59,13 +60,13 @@ def _number(source: Source, text: str, place: str) -> Decimal | None:
     return number
 
 
-def _by_module(source: Source, dataset: Dataset, part: str) -> dict[str, Decimal]:
+def by_module(source: Source, dataset: Dataset, indicators: Sequence[str], name: str) -> dict[str, Decimal]:
     """Of several scenarios, or of both EF versions, the highest figure is taken: it gives the fewest credits."""
     stated: dict[str, list[Decimal]] = defaultdict(list)
-    for amount in (amount for uuid in INDICATORS[part] for amount in dataset.results.get(uuid, ())):
+    for amount in (amount for uuid in indicators for amount in dataset.results.get(uuid, ())):
         module = re.sub(r"^A1\W*(TO)?\W*A?3$", "A1-A3", amount.module.upper())
         is_needed = module in ("A1", "A2", "A3", "A1-A3", "A4", "A5")
-        if is_needed and (number := _number(source, amount.text, f"GWP-{part} of {module}")) is not None:
+        if is_needed and (number := _number(source, amount.text, f"{name} of {module}")) is not None:
             stated[module].append(number)
     return {module: max(numbers) for module, numbers in stated.items()}
 
@@ -73,7 +74,7 @@ def _by_module(source: Source, dataset: Dataset, part: str) -> dict[str, Decimal
 def _emissions(source: Source, dataset: Dataset, notes: list[str]) -> dict[str, Decimal | None]:
     figures: dict[str, Decimal | None] = {}
     for part in INDICATORS:
-        modules = _by_module(source, dataset, part)
+        modules = by_module(source, dataset, INDICATORS[part], f"GWP-{part}")
         total, parts = modules.get("A1-A3"), [modules[name] for name in ("A1", "A2", "A3") if name in modules]
         if len(parts) == 3 or (parts and part == "luluc"):
             added, slack = sum(parts, _ZERO), sum(map(abs, parts), _ZERO) * ROUNDING_TOLERANCE

@@ -15,14 +15,14 @@
   image(bytes(data.qr), format: "svg", width: 100%, alt: "QR: " + data.url),
 )
 
-#let bar(share, label) = [#box(pdf.artifact(rect(width: share * 40mm, height: 6pt, fill: green))) #box(width: 13mm, label)]
+#let bar(share, label) = [#box(pdf.artifact(rect(width: float(share) * 32mm, height: 6pt, fill: green))) #box(width: 13mm, label)]
 
-#for (place, section) in data.sections.enumerate() {
+#for section in data.sections {
   heading(level: 2, section.title)
   if section.rows.len() > 0 {
     let rows = section.rows
-    if place == 0 { rows.last() = rows.last().map(strong) }
-    if place == 2 { rows = rows.zip(data.shares).map(((row, share)) => (..row.slice(0, -1), bar(share, row.last()))) }
+    if "ends_in_total" in section { rows.last() = rows.last().map(strong) }
+    if "bars" in section { rows = rows.zip(section.bars).map(((row, share)) => (..row.slice(0, -1), bar(share, row.last()))) }
     table(
       columns: (1fr, ..(auto,) * (section.header.len() - 1)),
       align: (column, _) => if column == 0 { left } else { right },
