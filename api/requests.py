@@ -66,6 +66,7 @@ def _optional_caller(
         if key is None or key.revoked_at is not None or key.invitation_until:
             raise refusal("unauthenticated", "That key is not a party's current key.", "Sign with one that is.")
         request.state.meter.is_anonymous = False
+        request.state.job = key.job
         return snapshot.state.need(Party, key.party)
 
 
@@ -81,11 +82,11 @@ async def _caller(caller: OptionalCaller) -> Party:
 Caller = Annotated[Party, Depends(_caller)]
 
 
-def _any_reader(ledger: TheLedger, caller: OptionalCaller) -> Reader:
+def _any_reader(request: Request, ledger: TheLedger, caller: OptionalCaller) -> Reader:
     if caller is None:
         return ANYONE
     with ledger.read() as snapshot:
-        return Reader.of(snapshot.state, caller, ledger.now()[:10])
+        return Reader.of(snapshot.state, caller, ledger.now()[:10], request.state.job)
 
 
 AnyReader = Annotated[Reader, Depends(_any_reader)]

@@ -21,9 +21,10 @@ class Invitation(NamedTuple):
         return f"{base_url.rstrip('/')}/app#/join/{self.party}/{secret}"
 
 
-def invite_party(inviter: SigningKey, origin: str, party: str, days: int = 7) -> Invitation:
+def invite_party(inviter: SigningKey, origin: str, party: str, days: int = 7, job: str | None = None) -> Invitation:
     """It is of no use until the ledger has `signed`."""
     today, seed = datetime.datetime.now(datetime.UTC).date(), secrets.token_bytes(32)
     until = str(today + datetime.timedelta(days=days))
     data = {"party": party, "public_key": SigningKey(seed).public, "invitation_until": until}
+    data |= {"job": job} if job else {}
     return Invitation(party, seed, until, sign_statement(inviter, origin, "key", str(today), data))

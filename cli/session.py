@@ -118,9 +118,9 @@ class Session(ABC):
         return str(self.read("/lookup/project", locally, name=name)["code"])
 
     def key_of(self, name: str) -> SigningKey:
-        """The party's newest current key that is kept in this home."""
+        """The party's newest current key that is kept in this home, and one without limits if there is any."""
         party = self.party(name)
-        for known in reversed(party["keys"]):
+        for known in sorted(reversed(party["keys"]), key=lambda each: bool(each.get("job"))):
             if (
                 known["revoked_at"] is None
                 and not known["invitation_until"]

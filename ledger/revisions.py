@@ -35,6 +35,7 @@ class Rule(Enum):
         "Loads by weight, yards, runs with several outputs, packs, returns, gains, estimated fellings and energy bills "
         "can be recorded, and an emptied lot's name can be used again in a later year.",
     )
+    LIMITED_KEYS = 2, "A company can limit a key to one job, such as logging loads."
 
     def __init__(self, revision: int, change: str) -> None:
         self.revision = revision

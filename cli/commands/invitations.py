@@ -1,6 +1,6 @@
 """party invite."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -15,6 +15,10 @@ def invite(
     inviter: Annotated[str | None, typer.Option("--as", help="Who signs: the party itself, or a registry.")] = None,
     server: Server = None,
     as_json: Json = False,
+    job: Annotated[
+        Literal["loads", "timber", "projects", "credits"] | None,
+        typer.Option(help="Limit the phone to this work; a driver's is loads. It then cannot invite others."),
+    ] = None,
 ) -> None:
     """Print a one-use link and QR that enrol a phone or browser.
 
@@ -38,16 +42,17 @@ def invite(
             if inviter:
                 raise
             key = session.key_of(session.registry()["code"])
-        invitation = invite_party(key, about["origin"], invited["code"], days)
+        invitation = invite_party(key, about["origin"], invited["code"], days, job)
         session.submit([invitation.signed], (), lambda _count: None)
     link, until, public_key = invitation.link(about["base_url"]), invitation.until, SigningKey(invitation.seed).public
     if as_json:
-        print_json({"party": invited["code"], "link": link, "until": until, "public_key": public_key})
+        print_json({"party": invited["code"], "link": link, "until": until, "public_key": public_key, "job": job})
         return
     code = qrcode.QRCode(error_correction=qrcode.constants.ERROR_CORRECT_L, border=2)
     code.add_data(link)
     code.print_ascii(invert=True)
     print(link)
     say(f"It enrols one phone or browser for {invited['name']}, until {until}.")
+    say(f"It will be limited to {job}." if job else "It will have no limits: --job gives it one.")
     if urlsplit(link).scheme != "https":
         say("Phones need HTTPS: this address works only in a browser on the server itself. See docs/app.md.")

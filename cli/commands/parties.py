@@ -44,6 +44,7 @@ def add(
     from cerna.cli.writing import write_rows
     from cerna.ledger.drafting.attachments import files_beside
     from cerna.ledger.drafting.rows import Options, Row
+    from cerna.ledger.views.access import is_personal
 
     stated = {"name": name, "tax_id": tax_id, "municipality": municipality, "custody_certificate": custody_certificate}
     stated |= {"address": address, "plant": plant}
@@ -58,7 +59,10 @@ def add(
         options, no_files = Options(known_by_content=False), files_beside(Path())
         write_rows(session, [Row(None, cells)], no_files, options, dry_run=True)  # so a refusal leaves no key behind
         cells["public_key"] = public_key or session.home.new_key().public
-        write_rows(session, [Row(None, cells)], no_files, options)
+        # A person's number goes in an entry of its own, so that the one that names their key can be public.
+        number = cells.pop("tax_id") if is_personal(cells.get("tax_id", "")) else None
+        apart = {"type": "party", "date": cells["date"], "party": cells["name"], "tax_id": number or ""}
+        write_rows(session, [Row(None, cells), *([Row(None, apart)] if number else [])], no_files, options)
         added = session.party(cells["name"])
     kept = "" if public_key else f" Its key is in {session.home.path / 'keys'}."
     print_json(added) if as_json else say(f"Registered {added['name']} as {', '.join(added['roles'])}.{kept}")
@@ -92,8 +96,8 @@ def keys(name: PartyName, reader: Reader = None, server: Server = None, as_json:
 
     with connect(server, reader) as session:
         found = session.party(name)["keys"]
-    rows = ((each["public_key"], each["label"], each["added_at"], each["revoked_at"]) for each in found)
-    print_json(found) if as_json else print_table("Keys", ("Public key", "Label", ">Added at", ">Revoked at"), rows)
+    rows = ((each["public_key"], each["label"], each.get("job"), each["added_at"], each["revoked_at"]) for each in found)
+    print_json(found) if as_json else print_table("Keys", ("Public key", "Label", "Job", ">Added at", ">Revoked at"), rows)
 
 
 @party.command()

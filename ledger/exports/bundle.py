@@ -7,11 +7,15 @@ from typing import IO
 
 import msgspec
 
+from cerna.ledger.views.stand_ins import StandIns
+from cerna.ledger.events.types.settlements import EnergyBill
 from cerna.ledger.audit.bundle_files import (
     BUNDLE_VERSION,
     MANIFEST_FILE,
     PROOFS_FILE,
     SIGNATURE_FILE,
+    VERSION_WITH_STAND_INS,
+    StandIn,
     BundledFile,
     Manifest,
     signed_message,
@@ -52,21 +56,35 @@ def _authority(state: State, statement: Statement) -> Iterator[int]:
         yield from trail_of(state, party)
 
 
-def _leaves(scope: Scope) -> dict[int, bytes]:
-    wanted, leaves = {0, *rule_changes(scope.state), *scope.entries()}, dict[int, bytes]()
-    wanted |= suspension_entries(scope.state, scope.steps)
+def _entries(scope: Scope) -> tuple[dict[int, bytes], list[StandIn]]:
+    """The leaves that the audit needs, and stand-ins for those that are withheld from this reader."""
+    state = scope.state
+    own = {0, *rule_changes(state), *scope.entries(), *suspension_entries(state, scope.steps)}
+    # Other lots' events are needed only to share a bill, or to put an inserted event in its place.
+    others = entries_behind_shares(state, scope.steps)
     for step in scope.steps:
-        wanted.update(step.order[1:], trail_of(scope.state, mandate_key(step.holder, step.author)))
-        wanted.update(each.entry for each in step.settled)
-    wanted |= entries_behind_shares(scope.state, scope.steps)
+        own.update(trail_of(state, mandate_key(step.holder, step.author)), (each.entry for each in step.settled))
+        others.update(step.order[1:])
+    others -= own
+    maker = StandIns(state, scope.reader)
+    leaves: dict[int, bytes] = {}
+    stand_ins: dict[int, StandIn] = {}
+    wanted = own | others
     while wanted:
-        found = scope.snapshot.leaves_at(wanted)
-        leaves |= found
-        needed = {index for leaf in found.values() for index in _authority(scope.state, opened(leaf)[1])}
-        for sanction in scope.state.prefetch(Sanction, [index_key(index) for index in found]):
+        needed: set[int] = set()
+        for index, leaf in scope.snapshot.leaves_at(wanted).items():
+            entry, statement = opened(leaf)
+            is_foreign = index in others and statement.type != EnergyBill.TYPE
+            if said := maker.of(statement, is_about_another_lot=is_foreign):
+                chains = {} if is_foreign else entry.chains
+                stand_ins[index] = StandIn(index, entry.recorded, chains, merkle.leaf_hash(leaf), said)
+            else:
+                leaves[index] = leaf
+            needed.update(_authority(state, said or statement))
+        for sanction in state.prefetch(Sanction, [index_key(index) for index in wanted]):
             needed.update(sanction.entries)
-        wanted = needed - leaves.keys()
-    return dict(sorted(leaves.items()))
+        wanted = needed - leaves.keys() - stand_ins.keys()
+    return dict(sorted(leaves.items())), [stand_ins[index] for index in sorted(stand_ins)]
 
 
 def _proofs(scope: Scope, indices: list[int]) -> Iterator[list[bytes]]:
@@ -100,14 +118,15 @@ def _add_files(scope: Scope, leaves: dict[int, bytes], archive: zipfile.ZipFile)
 
 
 def write_bundle(scope: Scope, file: IO[bytes]) -> None:
-    subject, leaves, note = scope.subject, _leaves(scope), scope.snapshot.checkpoint()
+    subject, note = scope.subject, scope.snapshot.checkpoint()
+    leaves, stand_ins = _entries(scope)
     assert subject
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(CHECKPOINT_FILE, note)
         archive.writestr(ENTRIES_FILE, b"".join(leaf + b"\n" for leaf in leaves.values()))
         archive.writestr(PROOFS_FILE, msgspec.json.Encoder().encode_lines(_proofs(scope, list(leaves))))
         manifest = Manifest(
-            BUNDLE_VERSION,
+            VERSION_WITH_STAND_INS if stand_ins else BUNDLE_VERSION,
             "batch" if scope.batch else "project",
             subject.key,
             read_checkpoint(note).root,
@@ -115,6 +134,7 @@ def write_bundle(scope: Scope, file: IO[bytes]) -> None:
             figures_of(scope.state, subject),
             _add_files(scope, leaves, archive),
             [retired.successor for retired in retired_keys(scope.state)],
+            tuple(stand_ins),
         )
         encoded = msgspec.json.format(msgspec.json.encode(manifest)) + b"\n"
         archive.writestr(MANIFEST_FILE, encoded)

@@ -5,6 +5,7 @@ from decimal import localcontext
 from functools import cache, lru_cache
 from typing import Any
 
+from cerna.ledger.replay.limited_keys import require_within_job
 from cerna.ledger.carbon.methodology import ARITHMETIC
 from cerna.ledger.discovery import load_modules
 from cerna.ledger.events.catalogue import parse_event
@@ -59,6 +60,8 @@ def begin_act(state: State, statement: Statement, index: int, recorded: str) -> 
         state.accept()
         settings = state.need(Settings, SETTINGS_KEY)
     key = _usable_key(state, statement.key, event, recorded)
+    if key.job:
+        require_within_job(state, key, event, index)
     author = state.need(Party, key.party)
     return Act(state, settings.basis, index, recorded, statement.id, statement.date, statement.data, author, key), event
 

@@ -76,6 +76,7 @@ class Key(Record, frozen=True):
     label: str | None = None
     invitation_until: str | None = None
     revoked_at: int | None = None
+    job: str | None = None  # the only work that it may sign
 
     @property
     def owner(self) -> str:

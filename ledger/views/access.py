@@ -62,7 +62,10 @@ class Reader:
     label_of: str | None = None  # the code of the lot whose label's token came with the request
 
     @classmethod
-    def of(cls, state: State, party: Party, today: str) -> "Reader":
+    def of(cls, state: State, party: Party, today: str, job: str | None = None) -> "Reader":
+        """`job` is what the party's key is limited to."""
+        if job in ("loads", "timber"):
+            return cls(party)
         accredited = state.get(Accredited, party.key) if "verifier" in party.roles else None
         return cls(party, "registry" in party.roles or bool(accredited and accredited.covers(today)))
 

@@ -15,6 +15,7 @@ class KeyView(TypedDict):
     added_at: int
     revoked_at: int | None
     invitation_until: str | None
+    job: str | None
 
 
 class PartyView(TypedDict):
@@ -42,6 +43,7 @@ def _key_view(key: Key) -> KeyView:
         "added_at": key.added_at,
         "revoked_at": key.revoked_at,
         "invitation_until": key.invitation_until,
+        "job": key.job,
     }
 
 

@@ -7,7 +7,7 @@ from random import Random
 from statistics import median
 
 from cerna.cli.collector import collect_seldom
-from tests.benchmarks import reading, serving, writing
+from tests.benchmarks import reading, scans, serving, writing
 from tests.benchmarks.chains import Chains
 from tests.benchmarks.subjects import BULK_EVENTS, Baseline, Filled, seconds
 from tests.support.postgresql import own_cluster
@@ -51,11 +51,11 @@ def _report_growth(filled, small_home, small_codes, sizes):
         serving.connect(large_port) as large,
     ):
         pick = Random(1).choice
-        scans = [
+        pages = [
             [seconds(serving.scan, small, pick(small_codes)), seconds(serving.scan, large, pick(filled.codes))]
             for _ in range(300)
         ]
-    for work, pairs in (("One append", turns), ("The QR page", scans)):
+    for work, pairs in (("One append", turns), ("The QR page", pages)):
         before, after = (median(times) * 1000 for times in zip(*pairs, strict=True))
         report(
             f"{work} at {sizes[1]:,}", f"{after:.2f} ms", f"{before:.2f} ms at {sizes[0]:,}", after / before, most=1.5
@@ -97,11 +97,15 @@ def measure_http(folder, _entries):
     print("\n| Database | Appends/s | p99, ms | QR scans/s | p99, ms |\n|---|---|---|---|---|")
     with own_cluster() as cluster:
         for name, url in (("SQLite", None), ("PostgreSQL", cluster.new_database())):
-            appends, scans = serving.http_rates(Filled(folder / name, url))
-            print(f"| {name} | " + " | ".join(f"{figure:,.0f}" for figure in (*appends, *scans)) + " |", flush=True)
+            appends, pages = serving.http_rates(Filled(folder / name, url))
+            print(f"| {name} | " + " | ".join(f"{figure:,.0f}" for figure in (*appends, *pages)) + " |", flush=True)
 
 
-PARTS = {"start": measure_start, "writing": measure_writing, "size": measure_size, "http": measure_http}
+def measure_scans(folder, _entries):
+    scans.measure_scans(folder, report)
+
+
+PARTS = {"start": measure_start, "writing": measure_writing, "scans": measure_scans, "size": measure_size, "http": measure_http}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -3,6 +3,7 @@
 import re
 from typing import Annotated, Any
 
+from cerna.ledger.events.jobs import JOBS
 from cerna.ledger.events.identifiers import Municipality, Nif
 from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, PublicKey, Text, Whole
 from cerna.ledger.events.look import Look
@@ -66,6 +67,9 @@ class KeyGrant(Event, frozen=True, kw_only=True):
     label: Annotated[str | None, Text("What holds it, such as 'lorry 2'; public", longest=60)] = None
     invitation_until: Annotated[
         str | None, Day("Makes it an invitation: until this day it can add one key, and do nothing else")
+    ] = None
+    job: Annotated[
+        str | None, Choice("Limits the key, or the one that an invitation adds, to this work", JOBS), Rule.LIMITED_KEYS
     ] = None
 
 

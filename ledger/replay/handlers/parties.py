@@ -90,10 +90,12 @@ def key_grant(act: Act, event: KeyGrant) -> None:
     named_party(act.state, event.party, "party")
     _require_own_or_registry(act, event.party, "party")
     added_by = act.author.key
+    job = event.job
     if act.key and act.key.invitation_until:
         added_by = act.key.added_by  # whoever invited answers for the key
+        job = act.key.job or job
         act.state.put(replace(act.key, revoked_at=act.index))
-    _add_key(act, Key(event.public_key, event.party, added_by, act.index, event.label, event.invitation_until))
+    _add_key(act, Key(event.public_key, event.party, added_by, act.index, event.label, event.invitation_until, job=job))
 
 
 @handles(KeyRevocation, stands_alone=True)

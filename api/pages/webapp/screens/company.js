@@ -17,7 +17,7 @@ let chosenHaulier; // outlives the redrawing that a sync causes
 
 const row = (name, detail, action) => h("li.item", h("span", h("b", name), detail && h("small", detail)), action);
 
-function phones({ me, device, items }) {
+function phones({ me, device, items, may }) {
   const outlet = h("div");
   const pending = items.filter((item) => item.state !== "sent");
   const revoking = pending
@@ -44,14 +44,16 @@ function phones({ me, device, items }) {
       { "aria-label": `${t("company.revoke")}: ${name}`, onclick: attempt(outlet, revoke) },
       t("company.revoke"),
     );
-    return row(name, detail, revoking.includes(key.public_key) ? h("span.badge.warn", t("state.waiting")) : button);
+    const about = [detail, key.job && t(`job.${key.job}`)].filter(Boolean).join(" · ");
+    if (!isThis && !may("key")) return row(name, about);
+    return row(name, about, revoking.includes(key.public_key) ? h("span.badge.warn", t("state.waiting")) : button);
   }
   const current = me.keys.filter((key) => key.revoked_at === null && (key.invitation_until ?? today()) >= today(-1));
   return section(
     t("company.phones"),
     h("ul.plain.card.list", current.map(keyRow)),
     outlet,
-    h("a.button.wide", { href: "#/invite" }, t("invite.title")),
+    may("key") && h("a.button.wide", { href: "#/invite" }, t("invite.title")),
   );
 }
 
@@ -131,13 +133,18 @@ export function inviteScreen({ me, device, nameOf }, party = me.code) {
     h("div.stack"),
     line("label", { ...types.key.fields.label, label: t("invite.for") }),
   ];
+  const job = select(
+    "job",
+    { label: t("job.question"), blank: t("job.all") },
+    types.key.fields.job.enum.map((each) => [each, t(`job.${each}`)]),
+  );
   async function invite() {
     const [seed, until] = [random(32), today(INVITATION_DAYS)];
     const data = {
       party,
       public_key: (await invitationKey(seed)).public,
       invitation_until: until,
-      ...readAll([label]),
+      ...readAll([label, job]),
     };
     await submit([await signStatement(device.key, device.origin, { type: "key", date: today(), data })]);
     sync();
@@ -163,7 +170,7 @@ export function inviteScreen({ me, device, nameOf }, party = me.code) {
     h(
       "form",
       { onsubmit: attempt(outlet, invite) },
-      h("div.card", label.node),
+      h("div.card", label.node, job.node),
       outlet,
       h("button.wide.sign", t("invite.button")),
     ),
