@@ -120,7 +120,7 @@ class Session(ABC):
     def key_of(self, name: str) -> SigningKey:
         """The party's newest current key that is kept in this home, and one without limits if there is any."""
         party = self.party(name)
-        for known in sorted(reversed(party["keys"]), key=lambda each: bool(each.get("job"))):
+        for known in sorted(party["keys"], key=lambda each: (bool(each.get("job")), -each["added_at"])):
             if (
                 known["revoked_at"] is None
                 and not known["invitation_until"]

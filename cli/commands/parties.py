@@ -96,8 +96,12 @@ def keys(name: PartyName, reader: Reader = None, server: Server = None, as_json:
 
     with connect(server, reader) as session:
         found = session.party(name)["keys"]
-    rows = ((each["public_key"], each["label"], each.get("job"), each["added_at"], each["revoked_at"]) for each in found)
-    print_json(found) if as_json else print_table("Keys", ("Public key", "Label", "Job", ">Added at", ">Revoked at"), rows)
+    rows = (
+        (each["public_key"], each["label"], each.get("job"), each["added_at"], each["revoked_at"]) for each in found
+    )
+    print_json(found) if as_json else print_table(
+        "Keys", ("Public key", "Label", "Job", ">Added at", ">Revoked at"), rows
+    )
 
 
 @party.command()

@@ -7,22 +7,21 @@ from typing import IO
 
 import msgspec
 
-from cerna.ledger.views.stand_ins import StandIns
-from cerna.ledger.events.types.settlements import EnergyBill
 from cerna.ledger.audit.bundle_files import (
     BUNDLE_VERSION,
     MANIFEST_FILE,
     PROOFS_FILE,
     SIGNATURE_FILE,
     VERSION_WITH_STAND_INS,
-    StandIn,
     BundledFile,
     Manifest,
+    StandIn,
     signed_message,
 )
 from cerna.ledger.audit.bundle_replay import figures_of
 from cerna.ledger.audit.export_files import CHECKPOINT_FILE, ENTRIES_FILE
 from cerna.ledger.events.catalogue import named_attachments
+from cerna.ledger.events.types.settlements import EnergyBill
 from cerna.ledger.exports.keys import current_ledger_key
 from cerna.ledger.exports.scope import Scope, WithheldError, opened
 from cerna.ledger.log import merkle
@@ -39,6 +38,7 @@ from cerna.ledger.replay.lookups import mandate_key
 from cerna.ledger.replay.records import Key, index_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.validity import suspension_entries
+from cerna.ledger.views.stand_ins import StandIns
 
 MAX_BUNDLED_FILE_BYTES = 2 * 1024**3
 

@@ -5,7 +5,6 @@ from decimal import localcontext
 from functools import cache, lru_cache
 from typing import Any
 
-from cerna.ledger.replay.limited_keys import require_within_job
 from cerna.ledger.carbon.methodology import ARITHMETIC
 from cerna.ledger.discovery import load_modules
 from cerna.ledger.events.catalogue import parse_event
@@ -16,6 +15,7 @@ from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import HANDLERS, Act, require_allowed
 from cerna.ledger.replay.handlers.parties import open_ledger
+from cerna.ledger.replay.limited_keys import require_within_job
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Party, Settings
 from cerna.ledger.replay.state import State
 

@@ -13,7 +13,6 @@ from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.merkle import HASH_BYTES
 from cerna.ledger.log.statement import read_statement
-from cerna.ledger.replay.act import HANDLERS
 from cerna.ledger.replay.records import Step, index_key
 from cerna.ledger.replay.state import record_decoder
 from cerna.ledger.store.database import Database
@@ -50,8 +49,7 @@ class LogEnd(NamedTuple):
 def _changes_only_its_chains(type_name: str) -> bool:
     """Apart from figures downstream. Any other type, such as a correction, may change what any lot shows."""
     event_type = event_types().get(type_name)
-    handled_as = next((base for base in event_type.__mro__ if base in HANDLERS), None) if event_type else None
-    return handled_as in (TimberEvent, LoadReceipt, ProjectDetails)
+    return event_type is not None and issubclass(event_type, (TimberEvent, LoadReceipt, ProjectDetails))
 
 
 class Changes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cerna.ledger.carbon.methodology import ZERO
+from cerna.ledger.events.papers import read_due_diligence
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.lookups import has_mandate, steps_at
 from cerna.ledger.replay.monitoring import Listing
@@ -38,14 +39,20 @@ def is_personal(tax_id: str) -> bool:
     return bool(_PERSONAL_TAX_ID.fullmatch(re.sub(r"[^A-Z0-9]", "", tax_id.upper())))
 
 
-def without_personal_tax_ids(data: dict[str, Any], instead: str | None = None) -> dict[str, Any]:
-    """An event's data with `instead` for each natural person's tax number, in a correction's event too."""
+def without_secrets(data: dict[str, Any], no_tax_id: str | None = None) -> dict[str, Any]:
+    """An event's data without people's tax numbers or EUDR verification numbers, in a correction's event too."""
     masked = dict(data)
     for name, value in data.items():
         if isinstance(value, dict):
-            masked[name] = without_personal_tax_ids(value, instead)
+            masked[name] = without_secrets(value, no_tax_id)
         elif name.endswith("tax_id") and isinstance(value, str) and is_personal(value):
-            masked[name] = instead
+            masked[name] = no_tax_id
+        elif (
+            name == "due_diligence"
+            and isinstance(value, str)
+            and (read := read_due_diligence(value)).verification_numbers
+        ):
+            masked[name] = read.public
     return masked
 
 
@@ -107,7 +114,7 @@ class Reader:
 
     def data(self, data: dict[str, Any], *party_codes: str | None) -> dict[str, Any]:
         """An event's data or a party's details. `party_codes` are those who stated it, or whom it is about."""
-        return data if self.is_among(*party_codes) else without_personal_tax_ids(data)
+        return data if self.is_among(*party_codes) else without_secrets(data)
 
     def has_part_in(self, project: Project) -> bool:
         return self.sees_all or (self.party is not None and takes_part(self.party, project))

@@ -13,7 +13,7 @@ from cerna.ledger.events.types.corrections import NewEvent
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.replay.records import Key
 from cerna.ledger.replay.state import State
-from cerna.ledger.views.access import Reader, without_personal_tax_ids
+from cerna.ledger.views.access import Reader, without_secrets
 
 NO_TAX_ID = "XX00"  # of no country, and still a valid value for the field
 NO_TEXT = "withheld"
@@ -35,7 +35,7 @@ class StandIns:
         if self._reader.is_among(author, statement.data.get("party")):
             return None
         data = self._disguised(statement.type, statement.data) if is_about_another_lot else statement.data
-        data = without_personal_tax_ids(data, NO_TAX_ID)
+        data = without_secrets(data, NO_TAX_ID)
         return None if data == statement.data else replace(statement, data=data)
 
     def _disguised(self, type_name: str, data: dict[str, Any]) -> dict[str, Any]:

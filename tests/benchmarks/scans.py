@@ -102,7 +102,9 @@ def measure_scans(folder, report):
         first_ms = _first_scans_ms(connection, labels)
         week_ms = first_ms.pop("a week")
         for age, ms in first_ms.items():
-            report(f"First scan behind {age} of a yard", f"{ms:.1f} ms", f"{week_ms:.1f} ms, a week", ms / week_ms, most=3)
+            report(
+                f"First scan behind {age} of a yard", f"{ms:.1f} ms", f"{week_ms:.1f} ms, a week", ms / week_ms, most=3
+            )
         rounds, appends_per_s = _repeated_scans(connection, port, yard, labels["ten years"][:LABELS_SCANNED])
     scans, checks = rounds[len(rounds) // 2]
     spread = f" ({rounds[0][0] / rounds[0][1]:.2f}–{rounds[-1][0] / rounds[-1][1]:.2f})"

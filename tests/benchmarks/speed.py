@@ -105,7 +105,13 @@ def measure_scans(folder, _entries):
     scans.measure_scans(folder, report)
 
 
-PARTS = {"start": measure_start, "writing": measure_writing, "scans": measure_scans, "size": measure_size, "http": measure_http}
+PARTS = {
+    "start": measure_start,
+    "writing": measure_writing,
+    "scans": measure_scans,
+    "size": measure_size,
+    "http": measure_http,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -4,7 +4,7 @@ import httpx
 import pytest
 
 from cerna.ledger.language.words import LANGUAGES
-from tests.support.browser import DESK, assert_accessible
+from tests.support.browser import DESK, assert_accessible, unfold
 from tests.support.rows import chain
 
 MARKUP = "<img src=x onerror=alert(1)>{0}"
@@ -73,7 +73,7 @@ def test_a_failed_verification_shows_on_the_project_and_on_its_timber(world, sch
     world.verify(date="2025-11-03", result="non_conforming")
     page.goto(f"{server}/b/{world.batch('P')['code']}")
     assert "Project in doubt" in page.locator(".hero").inner_text()
-    page.get_by_role("link", name="ESCOLA").click()
+    unfold(page).get_by_role("link", name="ESCOLA").click()
     assert "unsold credits are frozen" in page.locator(".alert.bad").inner_text()
     assert "The delivery notes do not match" in page.locator("#verifications").inner_text()
 

@@ -50,10 +50,11 @@ async function provedStatements() {
       if (!(await isIncluded(leaf, index, path, checkpoint))) throw new Verdict("failed", "inclusion", index);
       statements.set(index, statement);
     }
-    // These hold a person's tax number, so only the server's word for them is given.
+    // These hold something confidential, such as a person's tax number,
+    // so only the server's word for them is given.
     for (const { index, statement } of proof.withheld ?? []) {
       const { type } = statement.type === "correction" ? statement.data.event : statement;
-      if (!["party", "declaration"].includes(type)) throw new Verdict("failed", "signature", index);
+      if (!["party", "declaration", "harvest"].includes(type)) throw new Verdict("failed", "signature", index);
       if (!statements.has(index)) statements.set(index, { ...statement, withheld: true });
     }
   }

@@ -3,8 +3,8 @@
 import re
 from typing import Annotated, Any
 
-from cerna.ledger.events.jobs import JOBS
 from cerna.ledger.events.identifiers import Municipality, Nif
+from cerna.ledger.events.jobs import JOBS
 from cerna.ledger.events.kinds import Choice, Code, Day, Flag, Many, PartyCode, PublicKey, Text, Whole
 from cerna.ledger.events.look import Look
 from cerna.ledger.events.model import ROLES, Event
