@@ -13,6 +13,7 @@ from cerna.api.witnesses import OutsideWitness, Submitter, WitnessError, submitt
 from cerna.ledger.home import Home
 from cerna.ledger.store.witnessed import witnessed_by
 from tests.support.postgresql import on_both_databases
+from tests.support.rows import harvest, transport
 from tests.support.witness import mock_witness
 from tests.support.writers import cerna_serving, new_harvest, wait_until
 
@@ -164,3 +165,14 @@ def test_a_bad_address_is_refused_before_serving(world, witness, cerna):
     ):
         result = cerna.run("serve", "--port", 0, "--witness", text)
         assert (result.status, said in result.err) == (2, True)
+
+
+def test_the_buyers_page_names_those_who_have_witnessed_its_record(world, server, submitter):
+    world.add([harvest("P")])
+    page = server + world.label_path("P")
+    with mock_witness(world.verifier_key, "<b>witness.example</b>") as witness:
+        assert "witness.example" not in httpx.get(page).text
+        submitter(to=witness).submit()
+    assert "&lt;b&gt;witness.example&lt;/b&gt;" in httpx.get(page).text
+    world.add([transport("P", mass_t=100)])
+    assert "witness.example" not in httpx.get(page).text
