@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 
 import msgspec
 from rich import box
@@ -13,6 +14,7 @@ from rich.table import Column, Table
 
 PIPED_WIDTH = 200
 PROGRESS_STEP = 200
+MAX_ROWS_DRAWN = 300  # fitting a table to the terminal takes about a millisecond a row
 
 
 def _console() -> Console:
@@ -33,8 +35,23 @@ def print_json(value: object) -> None:
     print(json.dumps(msgspec.to_builtins(value), indent=2, ensure_ascii=not is_utf8))
 
 
+def _aligned(headers: Sequence[str], rows: list[list[str]]) -> str:
+    lines = [[header.removeprefix(">") for header in headers], *rows]
+    widths = [max(map(len, column)) for column in zip_longest(*lines, fillvalue="")]
+    pads = [str.rjust if header.startswith(">") else str.ljust for header in headers]
+    padded = (
+        "  ".join(pad(text, width) for pad, text, width in zip(pads, line, widths, strict=False)) for line in lines
+    )
+    return "".join(f"{line.rstrip()}\n" for line in padded)
+
+
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A header that begins with `>` has its column aligned right."""
+    texts = [["–" if cell is None else str(cell) for cell in row] for row in rows]
+    if len(texts) > MAX_ROWS_DRAWN:
+        say(title, "bold")
+        print(_aligned(headers, texts))
+        return
     columns = [
         Column(header[1:], justify="right", overflow="fold")
         if header.startswith(">")
@@ -42,8 +59,8 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[obje
         for header in headers
     ]
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for row in rows:
-        table.add_row(*("–" if cell is None else str(cell) for cell in row))
+    for row in texts:
+        table.add_row(*row)
     if table.row_count:
         say(title, "bold")
         console = _console()

@@ -1,11 +1,12 @@
 """What a replay must remember of every entry: its leaf's hash, and its statement's id."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count, islice, repeat
 
 import msgspec
 
-from cerna.ledger.audit.scratch import DamagedStateError, ScratchRecords
+from cerna.ledger.audit.scratch import DamagedStateError, ScratchRecords, temporary_records
 from cerna.ledger.log.canonical import to_base64
 from cerna.ledger.log.merkle import HASH_BYTES, Frontier, leaf_hash
 
@@ -96,3 +97,9 @@ class History(Frontier):
         self._first_recent += whole
         self._disk.places.add(_STATEMENTS, zip(self._statements, repeat(0)))
         self._statements.clear()
+
+
+@contextmanager
+def temporary_history(expected_entries: int) -> Iterator[History]:
+    with temporary_records(expected_entries) as disk:
+        yield History(disk)

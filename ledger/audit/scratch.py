@@ -10,7 +10,7 @@ import sqlite3
 import struct
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import lru_cache
 from itertools import groupby, islice
 from pathlib import Path
@@ -44,7 +44,7 @@ class Files(NamedTuple):
 
 
 @contextmanager
-def disk_faults_named(folder: object) -> Iterator[None]:
+def disk_faults_named(folder: Path) -> Iterator[None]:
     """Turns SQLite's word that a disk is full or failing into the error that any other file gives."""
     try:
         yield
@@ -66,7 +66,8 @@ class ScratchRecords:
 
     def __init__(self, expected_entries: int, files: Files | None = None) -> None:
         self._owns_files = files is None
-        self.folder, self._file, self.database = files or _temporary_files()
+        self.files = files or _temporary_files()
+        self.folder, self._file, self.database = self.files
         self.database.execute(f"PRAGMA cache_size = -{INDEX_CACHE_KIB}")
         self.places = Places(self.database, expected_entries)
         self.size_bytes = self._file.seek(0, os.SEEK_END)
@@ -142,3 +143,9 @@ class ScratchRecords:
             self._file.close()
             with suppress(sqlite3.Error):  # on a full disk it would fail again, and hide the first error
                 self.database.close()
+
+
+@contextmanager
+def temporary_records(expected_entries: int) -> Iterator[ScratchRecords]:
+    with disk_faults_named(Path(tempfile.gettempdir())), closing(ScratchRecords(expected_entries)) as records:
+        yield records

@@ -8,7 +8,7 @@ from pathlib import Path
 from cerna.ledger.audit.history import History
 from cerna.ledger.audit.kept_figures import KeptFigures
 from cerna.ledger.audit.replayer import Replayer
-from cerna.ledger.audit.scratch import Files, ScratchRecords, disk_faults_named
+from cerna.ledger.audit.scratch import ScratchRecords, temporary_records
 from cerna.ledger.audit.state_folder import Audited, StateFolder
 from cerna.ledger.log.checkpoint import Checkpoint, read_checkpoint
 from cerna.ledger.problems import refusal
@@ -16,11 +16,10 @@ from cerna.ledger.replay.state import State
 
 
 class Workspace:
-    def __init__(self, expected_entries: int, folder: StateFolder | None = None, files: Files | None = None) -> None:
+    def __init__(self, records: ScratchRecords, folder: StateFolder | None = None) -> None:
         self._folder = folder
-        self._files = files
         audited = folder.audited if folder else None
-        self.records = ScratchRecords(expected_entries, files)
+        self.records = records
         self.state = State(self.records)
         self.history = History(self.records, audited.tree if audited else None)
         self.replayer = Replayer(self.state, self.history, audited.recorded if audited else "")
@@ -53,20 +52,17 @@ class Workspace:
         self.history.spill()
 
     def commit(self, note: str) -> None:
-        if self._folder and self._files:
+        if self._folder:
             self.records.places.write()
             audited = Audited(note, self.history.hashes, self.replayer.recorded, self.records.size_bytes)
-            self._folder.commit(self._files, audited)
-
-    def close(self) -> None:
-        self.records.close()
+            self._folder.commit(self.records.files, audited)
 
 
 @contextmanager
 def workspace(state_folder: Path | None, export_path: Path, checkpoint: Checkpoint) -> Iterator[Workspace]:
     if state_folder is None:
-        with disk_faults_named("The temporary folder"), closing(Workspace(checkpoint.size)) as work:
-            yield work
+        with temporary_records(checkpoint.size) as records:
+            yield Workspace(records)
         return
     if Path(os.path.realpath(state_folder)).is_relative_to(os.path.realpath(export_path)):
         message = "The state is inside the export, where the ledger could have written it."
@@ -75,5 +71,5 @@ def workspace(state_folder: Path | None, export_path: Path, checkpoint: Checkpoi
     if (note := folder.checkpoint()) and (origin := read_checkpoint(note).origin) != checkpoint.origin:
         message = f"{state_folder} holds the state of {origin}, and this is {checkpoint.origin}."
         raise refusal("wrong_state", message, "Keep a folder for each ledger.", "--state")
-    with folder.opened() as files, closing(Workspace(checkpoint.size, folder, files)) as work:
-        yield work
+    with folder.opened() as files, closing(ScratchRecords(checkpoint.size, files)) as records:
+        yield Workspace(records, folder)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sqlalchemy import Connection, delete
 
 from cerna.ledger.audit.export_files import CHECKPOINT_FILE, ENTRIES_FILE
+from cerna.ledger.audit.history import History, temporary_history
 from cerna.ledger.audit.replayer import Replayer
 from cerna.ledger.events.catalogue import named_attachments
 from cerna.ledger.log.attachment import Attachment
@@ -39,7 +40,8 @@ def restore(ledger: Ledger, backup: Backup, progress: Progress | None = None) ->
             raise refusal("already_opened", f"The database already has a ledger, of {size:,} entries.", remedy)
         connection.execute(delete(records))
         restoring = _Restoring(connection, backup)
-        entries, checkpoints = restoring.log(progress)
+        with temporary_history(max(0, backup.manifest.entries)) as history:
+            entries, checkpoints = restoring.log(history, progress)
         found = Manifest(
             restoring.snapshot.settings.revision,
             entries,
@@ -70,9 +72,9 @@ class _Restoring:
         self.state = self.snapshot.state
         self.named: dict[str, tuple[str, int, str]] = {}  # digest → the party, entry and field that first name it
 
-    def log(self, progress: Progress | None) -> tuple[int, int]:
+    def log(self, history: History, progress: Progress | None) -> tuple[int, int]:
         """Returns the numbers of entries and of checkpoints."""
-        replayer = Replayer(self.state)
+        replayer = Replayer(self.state, history)
         frontier = replayer.tree
         notes = self.backup.rows(saved.CHECKPOINTS_FILE, saved.SavedCheckpoint)
         due, signed_size, checkpoints = next(notes, None), 0, 0
@@ -92,6 +94,7 @@ class _Restoring:
                 due, signed_size, checkpoints = next(notes, None), frontier.size, checkpoints + 1
             if len(entry_rows) == ENTRIES_PER_SAVE:
                 self._save(entry_rows, note_rows)
+                history.spill()
             if progress:
                 progress(1)
         if due or not 0 < signed_size == frontier.size:
