@@ -77,7 +77,7 @@ def _categories(words: _Words, impacts: Impacts) -> Section:
         "rows": [
             [
                 words.say(f"category.{each['category']}") + " *" * each["most_relevant"],
-                each["unit"],
+                words.say("disease_incidence") if each["category"] == "particulate_matter" else each["unit"],
                 *map(words.scientific, (each["result"], each["normalised"], each["weighted"])),
                 *([words.percent(each["share"])] if each["share"] else []),
             ]

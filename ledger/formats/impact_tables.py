@@ -20,7 +20,7 @@ MAX_IMPACT_PER_UNIT = Decimal("1e9")
 BLANK_HEADERS = ("flow", "unit", *(f"{name} ({category.unit})" for name, category in CATEGORIES.items()))
 BLANK_ROWS = tuple(FLOW_UNITS.items())
 
-_REMARKS = ("unit", "source", "note", "notes")
+_REMARKS = ("unit", "source", "note", "notes", "remarks", "comment", "comments")
 _AS_THE_BLANK = "Name it as `cerna footprint --blank FILE` does."
 
 
