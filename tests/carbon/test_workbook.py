@@ -175,6 +175,17 @@ def test_a_workbook_has_a_limit(world, monkeypatch):
         workbook(world)
 
 
+@pytest.mark.parametrize("rows", [0, 2, 3, 4])
+def test_the_earlier_part_of_a_long_history_is_brought_forward(world, monkeypatch, rows):
+    world.add(chain())
+    monkeypatch.setattr(workbooks, "MAX_WORKBOOK_ROWS", 4)
+    monkeypatch.setattr(workbooks, "ROWS_OF_A_LONGER_HISTORY", rows)
+    book = cached(workbook(world))
+    assert line(book, "Events worked out") == f"{max(rows, 1)} / 5"
+    assert len(column(book, "Brought forward", "Entry")) == 1
+    assert (verdicts(book), line(book, "Credits")) == ({"yes"}, 31)
+
+
 def test_the_command_works_here_and_through_a_server(world, server, cerna, tmp_path):
     world.accredit()
     world.add(chain())

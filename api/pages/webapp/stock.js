@@ -61,6 +61,7 @@ export async function company(before = Infinity) {
     }
   }
   for (const lot of all.values()) if (lot.holder_code === me.code) lot.t_per_m3 = t_per_m3;
+  const job = me.keys?.find((key) => key.public_key === device.key.public)?.job;
   const inHand = (lot) => lot.holder_code === me.code || seen.mandates.holders.includes(lot.holder_code);
   const lots = [...all.values()].filter((lot) => inHand(lot) && (exceeds(lot.exact_m3, "0") || isOpenFelling(lot)));
   lots.sort((a, b) => b.date.localeCompare(a.date) || a.lot.localeCompare(b.lot, undefined, { numeric: true }));
@@ -69,7 +70,7 @@ export async function company(before = Infinity) {
     ...{ device, me, items, online, lots, hauliers: [...hauliers] },
     lotOf: (code) => all.get(code),
     nameOf: (code) => seen.parties.find((party) => party.code === code)?.name ?? "",
-    may: (type) => types[type].authors.some((role) => me.roles.includes(role)),
+    may: (type) => types[type].authors.some((role) => me.roles.includes(role)) && (!job || types[type].jobs.includes(job)),
   };
 }
 

@@ -9,7 +9,8 @@ from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import basis_of, methodology_for
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.projects import balance_of, project_lineage
-from cerna.ledger.replay.records import Party, Project
+from cerna.ledger.replay.records import Party, Project, Step
+from cerna.ledger.reports.workbook.brought_forward import bring_forward, rows_for, split
 from cerna.ledger.reports.workbook.chain import Chain
 from cerna.ledger.reports.workbook.factors import Factors
 from cerna.ledger.reports.workbook.installations import INSTALLATION_COLUMNS, fill_installation
@@ -19,12 +20,18 @@ from cerna.ledger.store.snapshot import Snapshot
 
 MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MAX_WORKBOOK_ROWS = 50_000
+ROWS_OF_A_LONGER_HISTORY = 20_000
 
 
 def project_workbook(snapshot: Snapshot, project: Project, language: str) -> bytes:
     state = snapshot.state
     steps = project_lineage(state, project)
-    if sum(len(step.takes) + 2 if len(step.takes) > 1 else 1 for step in steps) > MAX_WORKBOOK_ROWS:
+    own = set(project.installations)
+    earlier: list[Step] = []
+    events = len(steps)
+    if sum(map(rows_for, steps)) > MAX_WORKBOOK_ROWS:
+        earlier, steps = split(steps, own, ROWS_OF_A_LONGER_HISTORY)
+    if sum(map(rows_for, steps)) > MAX_WORKBOOK_ROWS:
         message = f"The workbook of {project.name} would have more than {MAX_WORKBOOK_ROWS:,} rows."
         raise refusal("lineage_too_large", message, "Check it with `cerna audit`, which recomputes every figure.")
     origin, size, root = snapshot.checkpoint().splitlines()[:3]
@@ -37,12 +44,16 @@ def project_workbook(snapshot: Snapshot, project: Project, language: str) -> byt
         ("size", size),
         ("root", root),
     ]
+    if earlier:
+        about.append(("worked", f"{len(steps)} / {events}"))
     output = io.BytesIO()
     with Workbook(output, {"constant_memory": True}) as workbook:
         book = Book(workbook, language)
         summary, installations = Sheet(book, "summary"), Table(book, "installations", INSTALLATION_COLUMNS)
         chain = Chain(book, state)
-        factors, own = Factors(book, methodology_for(state, project)), set(project.installations)
+        if earlier:
+            bring_forward(chain, earlier)
+        factors = Factors(book, methodology_for(state, project))
         for step in steps:
             was_roundwood = bool(step.takes) and not step_at(state, step.takes[0].parent).timber.products
             cells = chain.add(step, factors, was_roundwood=was_roundwood)
