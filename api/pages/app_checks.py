@@ -3,8 +3,7 @@
 from typing_extensions import TypedDict
 
 from cerna.ledger.carbon.methodology import load_methodology
-from cerna.ledger.carbon.papers import EUDR_REFERENCE
-from cerna.ledger.events.papers import NAMES_A_PAPER
+from cerna.ledger.events.papers import PATTERNS
 from cerna.ledger.formats.sheets.vocabulary import spellings
 
 
@@ -15,8 +14,7 @@ class UsualRange(TypedDict):
 
 
 class OfflineChecks(TypedDict):
-    names_a_paper: str  # patterns, matched whatever the case
-    eudr_reference: str
+    papers: dict[str, str]  # patterns
     eudr_applies_from: str
     eligible_products: list[str]
     common_names: dict[str, list[str]]  # by botanical name
@@ -26,8 +24,7 @@ class OfflineChecks(TypedDict):
 def offline_checks() -> OfflineChecks:
     methodology = load_methodology()
     return {
-        "names_a_paper": NAMES_A_PAPER.pattern,
-        "eudr_reference": EUDR_REFERENCE.pattern,
+        "papers": {name: pattern.pattern for name, pattern in PATTERNS.items()},
         "eudr_applies_from": methodology.eudr_applies_from,
         "eligible_products": sorted(methodology.eligible_products),
         "common_names": spellings("species"),

@@ -13,11 +13,11 @@ from cerna.ledger.events.types.timber import Harvest
 from cerna.ledger.revisions import Rule
 
 _USUAL_CERTIFICATE = re.compile(r"(FSC|PEFC|-(FM|COC|FM/COC)-).*[0-9]", re.IGNORECASE)
-EUDR_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
+_REVISION_1_REFERENCE = re.compile(r"(?!.*EUTR)[A-Z0-9]{1,14}", re.IGNORECASE)
 
 
 def is_eudr_reference(stated: str) -> bool:
-    return bool(EUDR_REFERENCE.fullmatch(stated)) or read_due_diligence(stated).is_well_formed
+    return bool(_REVISION_1_REFERENCE.fullmatch(stated)) or read_due_diligence(stated).is_well_formed
 
 
 def paper_traits(working: Working, event: Harvest | Declaration, felled: str) -> set[str]:
@@ -28,7 +28,7 @@ def paper_traits(working: Working, event: Harvest | Declaration, felled: str) ->
     eutr_will_do = felled < working.methodology.eudr_applies_from
     if working.follows(Rule.REAL_PAPERS):
         return traits | _due_diligence_traits(working, cell, eutr_will_do=eutr_will_do)
-    if has_number_or_scheme(cell) and (eutr_will_do or EUDR_REFERENCE.fullmatch(cell)):
+    if has_number_or_scheme(cell) and (eutr_will_do or _REVISION_1_REFERENCE.fullmatch(cell)):
         traits.add(DUE_DILIGENCE)
     return traits
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Row, all_columns
 from cerna.ledger.events.catalogue import holds_files
 from cerna.ledger.events.kinds import Many
+from cerna.ledger.events.papers import read_due_diligence
 from cerna.ledger.log.attachment import MAX_ATTACHMENT_BYTES, Attachment, private_details
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.views.photos import for_the_public
@@ -62,11 +63,16 @@ def detach(rows: Iterable[Row], read_file: FileReader) -> tuple[list[Row], list[
     secrets: list[Attachment] = []
     detached, problems = [], []
     for row in rows:
-        if special.isdisjoint(row.cells):
+        papers = read_due_diligence(row.cells["due_diligence"]) if "due_diligence" in row.cells else None
+        if special.isdisjoint(row.cells) and not (papers and papers.verification_numbers):
             detached.append(row)
             continue
         cells = {name: text for name, text in row.cells.items() if name not in special}
-        if private := {name: text for name, text in row.cells.items() if name in PRIVATE_COLUMNS}:
+        private = {name: text for name, text in row.cells.items() if name in PRIVATE_COLUMNS}
+        if papers and papers.verification_numbers:
+            private["verification_number"] = " ".join(papers.verification_numbers)
+            cells["due_diligence"] = papers.public
+        if private:
             secrets.append(private_details(private))
             cells["private"] = secrets[-1].digest
         for column in file_columns.keys() & row.cells.keys():

@@ -5,7 +5,9 @@ The replay goes by these words and shapes, so a change to them is a change of th
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import Any
 
 from msgspec import Struct
 
@@ -31,20 +33,38 @@ _DENIAL = re.compile(
 _DATE_OR_SHARE = re.compile(
     r"(?<![0-9A-Za-z/-])(([0-3]?[0-9][./-]){0,2}(19|20)[0-9]{2}([./-][0-3]?[0-9]){0,2}|[0-9]{1,3} ?%)(?![0-9A-Za-z/-])"
 )
-NAMES_A_PAPER = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
+_NUMBER_OR_SCHEME = re.compile(r"[1-9]|^(FSC|PEFC|EUTR)\b", re.IGNORECASE)
 
 _TOKEN = re.compile(r"[^\W_]+")
-_REFERENCE_START = re.compile(r"S?[0-9]{2}[A-Z]{2}[A-Z0-9]+")
+_TOKEN_OR_GAP = re.compile(r"[^\W_]+|…")
+_REFERENCE_START = "S?[0-9]{2}[A-Z]{2}"
+_REFERENCE = re.compile(f"(?={_REFERENCE_START})[A-Z0-9]{{8,14}}")
+# Beside a reference, something shorter than this is its verification number, and not a second reference.
+_FURTHER_REFERENCE = re.compile(f"(?={_REFERENCE_START})[A-Z0-9]{{12,14}}")
+_MISTYPED_REFERENCE = re.compile(f"(?={_REFERENCE_START})[A-Z0-9]{{15,16}}")
 _VERIFICATION_NUMBER = re.compile(r"[A-Z0-9]{5,35}")
+_LEADING_NUMBER = re.compile(f"(?!{_REFERENCE_START}|.*EUTR)(?=.*[A-Z]){_VERIFICATION_NUMBER.pattern}")
 _VERIFICATION_LABEL = re.compile(r"v|vn|nv|ver|verif[a-z]*")
 _LABEL = re.compile(
     r"eudr|dds|ddd|traces|refs?|references?|referencias?|n|no|nr|num|numbers?|numeros?|cod|code|codigo|de|y|e|and"
     r"|con|with|declaracion|statement|exp|expediente|licen[cz]i?a|licen[cs]e|autorizacion|permiso|corta"
 )
-REFERENCE_CHARACTERS = range(8, 15)
-# Beside a reference, something shorter than this is its verification number, and not a second reference.
-FURTHER_REFERENCE_CHARACTERS = 12
-MISTYPED_REFERENCE_CHARACTERS = range(15, 17)
+
+# The app reads the same cells with no signal, in webapp/papers.js.
+PATTERNS = {
+    "number_or_scheme": _NUMBER_OR_SCHEME,
+    "not_in_force": _NOT_IN_FORCE,
+    "still_in_force": _STILL_IN_FORCE,
+    "denial": _DENIAL,
+    "date_or_share": _DATE_OR_SHARE,
+    "reference": _REFERENCE,
+    "further_reference": _FURTHER_REFERENCE,
+    "mistyped_reference": _MISTYPED_REFERENCE,
+    "verification_number": _VERIFICATION_NUMBER,
+    "leading_number": _LEADING_NUMBER,
+    "verification_label": _VERIFICATION_LABEL,
+    "label": _LABEL,
+}
 
 _BETWEEN_PAPERS = re.compile(r"[;,+&|]| (?:y|e|and) | / ")
 _LEGAL_FORMS = (
@@ -73,7 +93,7 @@ def plain_words(text: str) -> list[str]:
 
 def has_number_or_scheme(cell: str) -> bool:
     """All that revision 1 asked of a paper."""
-    return bool(NAMES_A_PAPER.search(cell))
+    return bool(_NUMBER_OR_SCHEME.search(cell))
 
 
 @lru_cache(maxsize=_REMEMBERED_CELLS)
@@ -93,42 +113,55 @@ class DueDiligence(Struct, frozen=True):
     public: str  # the cell without its verification numbers
 
 
-@lru_cache(maxsize=_REMEMBERED_CELLS)
-def read_due_diligence(cell: str) -> DueDiligence:
-    references: list[str] = []
-    secrets: list[re.Match[str]] = []
-    others: list[re.Match[str]] = []
+def _sorted_out(cell: str) -> tuple[list[str], list[re.Match[str]], list[re.Match[str]]]:
+    """A cell's references, its verification numbers, and whatever else it holds apart from labels."""
+    references, secrets, others = [], [], []
     follows_reference = labelled = False
-    for token in _TOKEN.finditer(cell):
+    for token in _TOKEN_OR_GAP.finditer(cell):
         word = "".join(plain_words(token[0]))
         if _VERIFICATION_LABEL.fullmatch(word):
             labelled = True
-        if _VERIFICATION_LABEL.fullmatch(word) or _LABEL.fullmatch(word):
+            continue
+        if _LABEL.fullmatch(word):
             continue
         code = word.upper()
-        shaped = bool(_REFERENCE_START.fullmatch(code))
-        is_reference = shaped and len(code) in REFERENCE_CHARACTERS
-        if (follows_reference or labelled) and len(code) < FURTHER_REFERENCE_CHARACTERS:
-            is_reference = False
-        is_mistyped = shaped and len(code) in MISTYPED_REFERENCE_CHARACTERS and not labelled
+        may_be_secret = follows_reference or labelled
+        is_reference = bool((_FURTHER_REFERENCE if may_be_secret else _REFERENCE).fullmatch(code))
+        is_mistyped = not labelled and _MISTYPED_REFERENCE.fullmatch(code)
         if is_reference:
             references.append(code)
-        elif (follows_reference or labelled) and _VERIFICATION_NUMBER.fullmatch(code) and not is_mistyped:
+        elif may_be_secret and _VERIFICATION_NUMBER.fullmatch(code) and not is_mistyped:
             secrets.append(token)
         else:
             others.append(token)
-        follows_reference, labelled = is_reference, False
-    if not names_a_paper(cell):
+        follows_reference = is_reference
+        labelled = False
+    if len(references) == len(others) == 1 and not secrets and _LEADING_NUMBER.fullmatch(others[0][0]):
+        return references, others, []
+    return references, secrets, others
+
+
+@lru_cache(maxsize=_REMEMBERED_CELLS)
+def read_due_diligence(cell: str) -> DueDiligence:
+    references, secrets, others = _sorted_out(cell)
+    is_paper = names_a_paper(cell)
+    if not is_paper:
         # The word that says so must stay where the replay reads it.
-        secrets = [token for token in secrets if names_a_paper(f"1 {token[0]}") and references]
+        secrets = [token for token in secrets if references and names_a_paper(f"1 {token[0]}")]
+    is_well_formed = bool(references) and not others
     public = cell
     for token in reversed(secrets):
         public = f"{public[: token.start()]}…{public[token.end() :]}"
-    is_well_formed = bool(references) and not others
-    if secrets and is_well_formed and names_a_paper(cell):
-        public = ", ".join(references) if len(", ".join(references)) <= len(cell) else " ".join(references)
-    is_eutr = "eutr" in "".join(plain_words(" ".join(token[0] for token in others)))
+    if secrets and is_well_formed and is_paper:
+        public = " ".join(references)
+    is_eutr = "eutr" in "".join(word for token in others for word in plain_words(token[0]))
     return DueDiligence(tuple(references), tuple(token[0] for token in secrets), is_eutr, is_well_formed, public)
+
+
+def open_reference(data: Mapping[str, Any]) -> str | None:
+    """An event's due-diligence cell for showing: a program may have signed a verification number with it."""
+    cell = data.get("due_diligence")
+    return read_due_diligence(cell).public if cell else None
 
 
 def bare_number(text: str) -> str:

@@ -9,6 +9,7 @@ from typing import IO, Any
 from msgspec.structs import replace
 from stdnum.es import nif
 
+from cerna.ledger.events.papers import open_reference
 from cerna.ledger.exports.credentials import VC_CONTEXT, edition_of, issuer_did, secured, status_entry
 from cerna.ledger.exports.digital_link import gtin_of
 from cerna.ledger.exports.epcis import party_uri
@@ -142,7 +143,7 @@ def passport(scope: Scope) -> Json:
             "lastEntry": last.index,
             "species": [{"species": one["name"], "volumeShare": Decimal(one["share"])} for one in view["species"]],
             "forestCertificates": _stated(scope, "certificate"),
-            "dueDiligenceReferences": _stated(scope, "due_diligence"),
+            "dueDiligenceReferences": sorted(set(filter(None, (open_reference(step.data) for step in scope.shaping)))),
             **({"dataLevel": view["level"]} if view["level"] else {}),
             "gaps": [gap["message"] for gap in view["gaps"]],
         },

@@ -2,6 +2,7 @@
 
 from typing import IO, Any
 
+from cerna.ledger.events.papers import open_reference
 from cerna.ledger.exports.jsonfile import encode
 from cerna.ledger.exports.scope import Scope, WithheldError
 from cerna.ledger.problems import RefusedError, refusal
@@ -59,7 +60,7 @@ def _origin(scope: Scope, step: Step) -> tuple[list[Feature], dict[str, Any]]:
         "entry": step.index,
         "date": step.date,
         "species": step.data.get("species"),
-        "due_diligence": step.data.get("due_diligence"),
+        "due_diligence": open_reference(step.data),
         "cadastral_references": list(dict.fromkeys(filter(None, references))),
         "status": status or "complete",
         "problem": PROBLEMS[status] if status else None,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.papers import open_reference
 from cerna.ledger.haulage.requests import LotLoaded
 from cerna.ledger.haulage.trips import Line
 from cerna.ledger.language.words import term
@@ -48,7 +49,7 @@ def _line(state: State, batch: Batch, volume_m3: str | None) -> Line:
         volume_m3=volume_m3,
         pack=_whole_pack(steps, batch, volume_m3),
         certificates=_distinct(certificates),
-        due_diligence=_distinct([step.data.get("due_diligence") for step in steps]),
+        due_diligence=_distinct([open_reference(step.data) for step in steps]),
     )
 
 

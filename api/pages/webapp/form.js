@@ -4,6 +4,7 @@ import { fill, go, h } from "./dom.js";
 import { controlFor, date, line } from "./fields.js";
 import { enqueue } from "./outbox.js";
 import { attempt, failure, notice, problemList } from "./problems.js";
+import { takeVerificationNumbers } from "./papers.js";
 import { privateDetails } from "./signing.js";
 import { PRIVATE_FIELDS, types } from "./stock.js";
 import { keep, recall } from "./storage.js";
@@ -104,8 +105,10 @@ export class EventForm {
     const values = readAll(Object.values(this.controls));
     const { date: day, ...data } = values;
     const secrets = PRIVATE_FIELDS.filter((name) => name in data && !(name in types[this.type].fields));
-    if (secrets.length) {
-      const file = await privateDetails(Object.fromEntries(secrets.map((name) => [name, data[name]])));
+    const details = Object.fromEntries(secrets.map((name) => [name, data[name]]));
+    Object.assign(details, takeVerificationNumbers(data));
+    if (Object.keys(details).length) {
+      const file = await privateDetails(details);
       this.files.set((data.private = file.digest), file);
       for (const name of secrets) delete data[name];
     } else if (this.initial?.data.private && !this.files.has(this.initial.data.private))

@@ -1,6 +1,7 @@
 // Whether a lot is on its way to earning credits. The ledger gives each lot's gaps; for events that are still in the
 // phone they are worked out here, from the ledger's own patterns and lists.
 import { h } from "./dom.js";
+import { namesPaper, readDueDiligence } from "./papers.js";
 import { CHECKS } from "./stock.js";
 import { t } from "./words.js";
 
@@ -16,12 +17,12 @@ const TONES = { on_course: "good", to_dry: "calm", to_measure: "warn", blocked: 
  * @returns {string[]}
  */
 export function paperGaps({ date, data }) {
-  /** @param {string} [text] */
-  const namesPaper = (text = "") => new RegExp(CHECKS.names_a_paper, "i").test(text);
-  const isEudr = new RegExp(`^(?:${CHECKS.eudr_reference})$`, "i").test(data.due_diligence ?? "");
-  const isDiligent = namesPaper(data.due_diligence) && (isEudr || (data.felled_by ?? date) < CHECKS.eudr_applies_from);
+  const isEutrOnly = readDueDiligence(data.due_diligence).isEutr;
+  const isTooLate = isEutrOnly && (data.felled_by ?? date) >= CHECKS.eudr_applies_from;
+  const isDiligent = namesPaper(data.due_diligence) && !isTooLate;
+  const isInForce = (data.certificate_from ?? date) <= date && date <= (data.certificate_until ?? date);
   return [
-    ...(namesPaper(data.certificate) ? [] : ["no_certificate"]),
+    ...(namesPaper(data.certificate) && isInForce ? [] : ["no_certificate"]),
     ...(isDiligent ? [] : ["no_due_diligence"]),
     ...(data.other_scheme ? ["other_scheme"] : []),
   ];
@@ -41,6 +42,7 @@ export function gapsAfter(event, sources, products) {
   if (type === "harvest") for (const gap of ["no_transport", "no_drying", "no_delivery"]) gaps.add(gap);
   if (type === "harvest" || type === "declaration") for (const gap of paperGaps(event)) gaps.add(gap);
   if (type === "transport" && isRoundwood) gaps.delete("no_transport");
+  if (type === "drying" || type === "processing") gaps.add("no_delivery");
   if (type === "drying") gaps.delete("no_drying");
   if (type === "delivery") for (const gap of ["no_delivery", "no_a4"]) gaps.delete(gap);
   if (data.density_kg_m3 && data.moisture_pct) gaps.delete("no_dry_density");

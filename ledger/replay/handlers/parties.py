@@ -8,11 +8,15 @@ from cerna.ledger.events.types.parties import KeyGrant, KeyRevocation, MandateGr
 from cerna.ledger.log.statement import Statement
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.act import Act, handles
+from cerna.ledger.replay.credited import projects_resting_on
+from cerna.ledger.replay.issuance import figures_changed
+from cerna.ledger.replay.likeness import file_party
 from cerna.ledger.replay.lookups import mandate_key, named_party
 from cerna.ledger.replay.names import add_name, codes_named, drop_name
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Mandate, Party, Settings
 from cerna.ledger.replay.state import Record, State
-from cerna.ledger.revisions import FIRST_REVISION, require_known
+from cerna.ledger.replay.validity import record_custody
+from cerna.ledger.revisions import FIRST_REVISION, Rule, require_known
 
 _NOT_DETAILS = ("party", "name", "roles", "public_key", "ref", "note")
 
@@ -68,7 +72,12 @@ def party_details(act: Act, event: PartyDetails) -> None:
     if party.key == act.author.key and "registry" not in roles:
         raise refusal("lock_out", "A registry cannot give up its own role.", "Have another registry do it.", "roles")
     details = party.details | {name: value for name, value in act.data.items() if name not in _NOT_DETAILS}
-    act.state.put(Party(party.key, event.name or party.name, roles, details))
+    party = Party(party.key, event.name or party.name, roles, details)
+    act.state.put(party)
+    file_party(act.state, party)
+    if record_custody(act, party, event) and act.follows(Rule.REAL_PAPERS):
+        for project in projects_resting_on(act.state, [party.key]):
+            figures_changed(act, project)
     _extend_trail(act, party.key)
     if event.public_key:
         _add_key(act, Key(event.public_key, party.key, act.author.key, act.index))

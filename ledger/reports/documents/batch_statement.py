@@ -16,6 +16,7 @@ from cerna.ledger.carbon.working import Installed
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.events.municipalities import municipality_name, place_of
+from cerna.ledger.events.papers import open_reference
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import methodology_named
 from cerna.ledger.replay.lineage import batch_lineage, volume_shares
@@ -159,7 +160,7 @@ def _product(document: Document, lots: list[Batch], steps: list[Step], methodolo
 
 def _origin(document: Document, steps: list[Step], supplier: Party) -> None:
     harvests = [step.data for step in steps if step.type == "harvest"]
-    references = [each["due_diligence"] for each in harvests if "due_diligence" in each]
+    references = list(filter(None, map(open_reference, harvests)))
     certificates = {
         "forest": document.listed(each.get("certificate") for each in harvests),
         "custody": supplier.details.get("custody_certificate"),

@@ -1,6 +1,7 @@
 """Certificates of a verification (§5.3.1, §5.3.3) and of a retirement."""
 
 from cerna.ledger.events.codes import grouped
+from cerna.ledger.events.papers import read_due_diligence
 from cerna.ledger.events.types.verifications import CHECKLIST
 from cerna.ledger.language.words import text
 from cerna.ledger.log.canonical import to_base64
@@ -127,7 +128,8 @@ def _timber(
         "products": document.listed(document.term("product", product) for product in examined.products),
         "service_life": facts.service_life(document, examined.service_lives_years),
         "forest_certificates": facts.captioned(document, certificates) or planned.get("planned_certification"),
-        "legal_origin": document.listed(examined.due_diligence) or planned.get("planned_legal_origin"),
+        "legal_origin": document.listed(read_due_diligence(cell).public for cell in examined.due_diligence)
+        or planned.get("planned_legal_origin"),
     }
 
 

@@ -8,6 +8,7 @@ from cerna.ledger.carbon.credits import Balance
 from cerna.ledger.carbon.methodology import ZERO, Methodology
 from cerna.ledger.events.identifiers import PROVINCES
 from cerna.ledger.events.municipalities import place_of
+from cerna.ledger.events.papers import open_reference
 from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import Statement, read_statement
 from cerna.ledger.replay.incidents import Incident
@@ -97,7 +98,7 @@ def papers(document: Document, state: State, installations: Iterable[Step]) -> d
     return {
         "forest": document.listed(step.data.get("certificate") for step in steps),
         "custody": document.listed(mill.details.get("custody_certificate") for mill in mills),
-        "legal": document.listed(step.data.get("due_diligence") for step in steps),
+        "legal": document.listed(open_reference(step.data) for step in steps),
     }
 
 

@@ -7,6 +7,7 @@ import { columnQuestions, mappingChooser, mappingSaver } from "../mappings.js";
 import { enqueue } from "../outbox.js";
 import { attempt, failure, findingList, notice, problemList } from "../problems.js";
 import { reviewPlan } from "../review.js";
+import { takeVerificationNumbers } from "../papers.js";
 import { privateDetails } from "../signing.js";
 import { PRIVATE_FIELDS, types } from "../stock.js";
 import { cubic, day, fieldName, language, number, t, term } from "../words.js";
@@ -44,8 +45,10 @@ async function detach(rows, chosen) {
       cells[column] = digests.join(" + ");
     }
     const secrets = PRIVATE_FIELDS.filter((name) => name in cells);
-    if (!secrets.length) continue;
-    files.push(await privateDetails(Object.fromEntries(secrets.map((name) => [name, cells[name]]))));
+    const details = Object.fromEntries(secrets.map((name) => [name, cells[name]]));
+    Object.assign(details, takeVerificationNumbers(cells));
+    if (!Object.keys(details).length) continue;
+    files.push(await privateDetails(details));
     for (const name of secrets) delete cells[name];
     cells.private = files.at(-1).digest;
   }
