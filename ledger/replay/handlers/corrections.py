@@ -10,6 +10,7 @@ from cerna.ledger.events.types.timber import Installation
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.act import Act, handles
 from cerna.ledger.replay.amendments import amended, require_author, require_room, target_of
+from cerna.ledger.replay.consents import on_behalf, require_independent_consent
 from cerna.ledger.replay.downstream import shared_again
 from cerna.ledger.replay.freed import hold_freed_volume
 from cerna.ledger.replay.handlers.gtins import claim_gtin
@@ -18,6 +19,7 @@ from cerna.ledger.replay.journal import file_step
 from cerna.ledger.replay.likeness import file_marks
 from cerna.ledger.replay.lineage import lineage
 from cerna.ledger.replay.lookups import named_batch, named_project, step_at
+from cerna.ledger.replay.mending import mend, mendable_at
 from cerna.ledger.replay.projects import add_installation, linked_project
 from cerna.ledger.replay.rebalance import rebalance, recalculate_from
 from cerna.ledger.replay.records import Batch, Notice, Project, Step, index_key
@@ -30,9 +32,20 @@ MAX_BATCHES_PER_NOTICE = 20
 
 @handles(Correction)
 def correction(act: Act, event: Correction) -> None:
-    target = target_of(act, event)
+    if mendable := mendable_at(act.state, event.entry, act.basis.revision):
+        mend(act, event, mendable)
+    else:
+        _correct_timber(act, event)
+
+
+def _correct_timber(signed: Act, event: Correction) -> None:
+    target = target_of(signed, event)
     old = None if event.action == "insert" else target
+    act = on_behalf(signed, target.index, target.holder, *([old.author] if old else []))
     step = amended(act, event, target)
+    if act is not signed and not (old or step.takes):
+        message = "The registry cannot bring in new timber for a party that has ceased."
+        raise refusal("not_holder", message, "Correct the events that it logged.", "entry")
     if event.event:
         _require_fits_the_books(act, step, old)
     act.state.put(step)
@@ -51,11 +64,12 @@ def correction(act: Act, event: Correction) -> None:
             projects[each.installed.project] = act.state.need(Project, each.installed.project)
     if old:
         hold_freed_volume(act, old, step_at(act.state, step.index), disturbed, list(projects.values()))
+    require_independent_consent(act, projects.values())
     for project in projects.values():
         figures_changed(act, project)
     now = act.state.need_all(Batch, sorted({*batches, *(each.batch for each in disturbed)}))
     # Whoever held a batch before is told too: the correction may have taken it away.
-    _tell_holders(act, event, [*now, *batches.values()], list(projects.values()))
+    _tell_holders(signed, event, [*now, *batches.values()], list(projects.values()))
 
 
 def _require_fits_the_books(act: Act, step: Step, old: Step | None) -> None:
