@@ -112,14 +112,14 @@ def label(
     from cerna.ledger.replay.records import Batch
     from cerna.ledger.reports.labels import batch_url, render_labels
     from cerna.ledger.reports.typesetting import FORMATS
-    from cerna.ledger.views.batches import batch_summary
+    from cerna.ledger.views.packs import label_view
 
     file_format = FORMATS.get(out.suffix.lower())
     if file_format is None:
         raise typer.BadParameter("the name must end in .png, .svg or .pdf", param_hint="--out")
     with connect(server, reader) as session:
         code, base_url = session.batch_code(lot), session.about()["base_url"]
-        batch = session.read(f"/batches/{code}", lambda now: batch_summary(now.state, now.state.need(Batch, code)))
+        batch = session.read(f"/batches/{code}/label", lambda now: label_view(now.state, now.state.need(Batch, code)))
         token = session.label_token(code)
     if batch["voided"]:
         raise refusal("voided", f"Lot {batch['lot']} was voided.", "Label the lot that took its place.")

@@ -266,6 +266,7 @@ def test_an_ambiguous_number_is_asked_and_markup_stays_text(phone, world):
 
 def test_numbers_are_read_and_shared_exactly(page, server):
     page.goto(f"{server}/app")
+    expect(page.locator("h1")).to_be_visible()
 
     def call(name, *arguments):
         return page.evaluate(f"given => import('/app/decimal.js').then(it => it.{name}(...given))", arguments)

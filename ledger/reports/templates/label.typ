@@ -29,20 +29,47 @@
   caption(words.volume), fitted(label.volume, height, size, weight: "bold"),
 )
 
-#let roll(label) = stack(
+// A pack's measures, each under its caption, in rows of three.
+#let measures(label, height, size) = grid(
+  columns: (0.75fr, 1.45fr, 1.1fr), column-gutter: 1.5mm, row-gutter: height / 4,
+  ..("pieces", "section", "length", "moisture", "date", "volume").map(name => stack(
+    spacing: 0.6mm, text(size: size * 0.5, upper(words.at(name))), fitted(label.at(name), height, size, weight: "bold"),
+  )),
+)
+#let kind(label, height, size) = fitted(label.product + " · " + label.species, height, size)
+#let certificate(label, height, size) = fitted(words.certificate + ": " + label.certificate, height, size)
+
+#let pack-roll(label) = stack(
+  spacing: 1.6mm,
+  fitted(label.maker, 6mm, 13pt), line(length: 100%, stroke: 1.2pt), fitted(label.lot, 13mm, 36pt, weight: "bold"),
+  kind(label, 7.5mm, 12pt), 1mm, measures(label, 6mm, 15pt), certificate(label, 8mm, 10pt),
+  line(length: 100%, stroke: 0.4pt),
+  align(center, qr(label, 54mm)), align(center, code(label, 14pt)), 1mm,
+  align(center, fitted(words.scan + " · " + label.site, 6mm, 9.5pt)),
+)
+
+#let pack-facts(label) = stack(
+  spacing: 1mm, kind(label, 5.5mm, 8.5pt), measures(label, 4mm, 10pt), certificate(label, 6mm, 7pt),
+)
+
+#let roll(label) = if "pieces" in label { pack-roll(label) } else { stack(
   spacing: 1.6mm,
   fitted(label.maker, 6mm, 13pt), line(length: 100%, stroke: 1.2pt), 3mm, caption(words.lot),
   fitted(label.lot, 13mm, 36pt, weight: "bold"), facts(label, 7.5mm, 14pt), line(length: 100%, stroke: 0.4pt),
   align(center, qr(label, 63mm)), align(center, code(label, 14pt)), 2.5mm,
   align(center, fitted(words.scan + " · " + label.site, 6mm, 9.5pt)),
-)
+) }
 
 #let sticker(label) = pad(6mm, stack(
   spacing: 1.4mm,
   grid(
     columns: (1fr, 42mm), column-gutter: 1mm,
     stack(spacing: 1.4mm, fitted(label.maker, 6mm, 10pt), line(length: 100%, stroke: 1pt),
-      fitted(label.lot, 11mm, 24pt, weight: "bold"), facts(label, 7.5mm, 10.5pt)),
+      ..if "pieces" in label {
+        (fitted(label.lot, 8mm, 22pt, weight: "bold"), pack-facts(label))
+      } else {
+        (fitted(label.lot, 11mm, 24pt, weight: "bold"), facts(label, 7.5mm, 10.5pt))
+      }),
     align(horizon, qr(label, 42mm)),
   ),
   2.5mm, align(center, code(label, 14pt)), 2mm, align(center, fitted(words.scan + " · " + label.site, 5mm, 8.5pt)),
