@@ -365,7 +365,8 @@ class History:
             if self.upgrades and settings_of(self.ledger.state).revision == 1:
                 self.log(REGISTRY, "upgrade", revision=2)
             others = [each.name for each in self.buildings if each is not building and not each.is_cancelled]
-            return some_event_can_leave(self.ledger, building.name, others)
+            promoter = None if building.promoter in self.ceased else building.promoter
+            return some_event_can_leave(self.ledger, building.name, promoter, others)
 
         if "stuck" in self.invariants:
             self.seen[f"rescue_{self.ledger.rehearse(rescue)}"] += 1

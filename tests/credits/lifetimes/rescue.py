@@ -1,4 +1,4 @@
-"""Brings any project back to good standing, or closes it, with no help from those who had a part in it."""
+"""Brings any project back to good standing, or closes it, by following the remedies that it is given."""
 
 from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.problems import RefusedError
@@ -32,23 +32,31 @@ def _monitoring(ledger, name):
     return monitoring_of(ledger.state, ledger.project(name))
 
 
-def _clear_the_way(ledger, name, others):
-    """Follows the remedy of each thing that stands in the way. Returns those that have none."""
-    if _monitoring(ledger, name).plan_due:
-        ledger.log(RESCUER, "corrective_plan", project=name, evidence="plan.txt")
-    while doubts := open_doubts(ledger, name):
-        ledger.log(VERIFIER, "ruling", project=name, doubt=doubts[0].name, decision="leave_out", reason="A repeat")
-    counted_m3 = installed_m3(counting_installations(ledger.state, ledger.project(name)))
-    papers = {"declarations": DECLARED, "works_certificate": "works.txt", "certified_m3": counted_m3 or None}
-    ledger.log(RESCUER, "project", project=name, **papers)
-    if any(problem.code == "freed_volume" for problem in blockers(ledger.state, ledger.project(name))):
-        for other in others:
-            if _monitoring(ledger, other).unsettled_since:
-                verify(ledger, other)
+def _obstacles(ledger, name):
     return {problem.code for problem in blockers(ledger.state, ledger.project(name))}
 
 
-def _rescue(ledger, name, others):
+def _clear_the_way(ledger, name, promoter, others):
+    """Follows the remedy of each thing that stands in the way. `promoter` is None if it has ceased."""
+    while doubts := open_doubts(ledger, name):
+        ledger.log(VERIFIER, "ruling", project=name, doubt=doubts[0].name, decision="leave_out", reason="A repeat")
+    obstacles = _obstacles(ledger, name)
+    if promoter is None and obstacles - {"freed_volume"}:
+        ledger.log(REGISTRY, "succession", project=name, to=RESCUER, evidence="court-order.txt")
+        promoter = RESCUER
+    if "no_corrective_plan" in obstacles:
+        ledger.log(promoter, "corrective_plan", project=name, evidence="plan.txt")
+    if "undeclared" in obstacles:
+        ledger.log(promoter, "project", project=name, declarations=DECLARED)
+    if "works_certificate_short" in obstacles:
+        counted_m3 = installed_m3(counting_installations(ledger.state, ledger.project(name)))
+        ledger.log(promoter, "project", project=name, works_certificate="works.txt", certified_m3=counted_m3)
+    for other in others if "freed_volume" in obstacles else ():
+        if _monitoring(ledger, other).unsettled_since:
+            verify(ledger, other)
+
+
+def _rescue(ledger, name, promoter, others):
     monitoring = _monitoring(ledger, name)
     if has_ended(monitoring, ledger.today):
         if monitoring.lapsed_at is None:
@@ -56,20 +64,20 @@ def _rescue(ledger, name, others):
         return "lapsed"
     if ledger.project(name).status == "cancelled":
         return "closed"
-    ledger.log(REGISTRY, "succession", project=name, to=RESCUER, evidence="court-order.txt")
-    if "nothing_counts" in _clear_the_way(ledger, name, others):
-        ledger.log(REGISTRY, "withdrawal", project=name, reason="It has no timber", ground="loss_of_permanence")
-        return "closed"
+    _clear_the_way(ledger, name, promoter, others)
     if _monitoring(ledger, name).unsettled_since:
         verify(ledger, name)
+    if "nothing_counts" in _obstacles(ledger, name):
+        ledger.log(REGISTRY, "withdrawal", project=name, reason="It has no timber")
+        return "closed"
     verify(ledger, name)
     return "verified"
 
 
-def some_event_can_leave(ledger, name, others):
+def some_event_can_leave(ledger, name, promoter, others):
     """Returns how it ended. Cancelling is no way out for a project that still has timber."""
     try:
-        outcome = _rescue(ledger, name, others)
+        outcome = _rescue(ledger, name, promoter, others)
     except RefusedError as error:
         raise BrokenInvariantError("stuck", name, str(error)) from None
     project = ledger.project(name)
