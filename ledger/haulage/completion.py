@@ -1,7 +1,7 @@
 """Completes what was stated about a trip from the ledger and from earlier trips."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import msgspec
 from msgspec import structs
@@ -70,12 +70,12 @@ class Completion:
         for role, side in (("shipper", shipper), ("carrier", carrier)):
             if values.get(role) != side.name:
                 values |= self._known_of(role, side)
-        values |= self._stated(request) | {"shipper": shipper.name, "carrier": carrier.name}
+        values = self._restated(values, request, is_new=True) | {"shipper": shipper.name, "carrier": carrier.name}
         return self._checked(values, shipper.party, carrier.party), shipper.party, carrier.party
 
     def changed_trip(self, trip: Trip, request: TripRequest) -> Details:
         """Returns the details after a change. A party in the ledger stays who it is."""
-        values: Values = structs.asdict(trip.details) | self._stated(request, trip.details)
+        values = self._restated(structs.asdict(trip.details), request, is_new=False)
         parties: dict[str, Party | None] = {}
         for role, code in (("shipper", trip.shipper_code), ("carrier", trip.carrier_code)):
             party = parties[role] = self.state.need(Party, code) if code else None
@@ -133,22 +133,27 @@ class Completion:
             known["shipper_address"] = last.shipper_address if last else registered
         return known
 
-    def _stated(self, request: TripRequest, before: Details | None = None) -> Values:
+    def _restated(self, before: Values, request: TripRequest, *, is_new: bool) -> Values:
+        """Lays what the request states over earlier values."""
         stated = {name: value for name, value in structs.asdict(request).items() if value is not None}
         values: Values = {
             name: None if stated[name] == "" else stated[name] for name in Details.__struct_fields__ if name in stated
         }
-        if request.mass_t:
+        if request.mass_t or request.volume_m3:
             values.setdefault("estimated", False)
         if request.receiver:
             values["receiver"] = self._side(request.receiver).name
         if request.lots is not None:
             lines = values["lines"] = note_lines(self.state, self.reader, request.lots)
-            if lines and (total_m3(lines) or not before):
+            if lines and (total_m3(lines) or is_new):
                 values.setdefault("volume_m3", total_m3(lines))
-            if lines and not before:
+            if lines and is_new:
                 values.setdefault("goods", goods_in(lines))
-        return values
+        # A figure that was only an estimate must not pass for measured once the other one is.
+        if before.get("estimated") and values.get("estimated") is False and (request.mass_t or request.volume_m3):
+            lines = cast(tuple[Line, ...], values.get("lines", before.get("lines", ())))
+            values = {"mass_t": None, "volume_m3": total_m3(lines)} | values
+        return before | values
 
     def _checked(self, values: Values, shipper: Party | None, carrier: Party | None) -> Details:
         if problems := list(self._missing(values, {"shipper": shipper, "carrier": carrier})):

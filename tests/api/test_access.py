@@ -15,8 +15,11 @@ from cerna.ledger.log.request import authorization
 from cerna.ledger.reports.labels import render_labels
 from tests.crates.test_calculator import CRATE
 from tests.support.rows import chain
+from tests.support.trips import STATED, issue, server
 from tests.support.world import PARTIES
 from tests.support.writers import new_harvest
+
+__all__ = ["server"]
 
 # `all` made the timber and promotes the projects. The parties named after roles have no part in them.
 PARTY = {*PARTIES, REGISTRY}
@@ -26,6 +29,7 @@ ANYONE = {*PARTY, "nobody"}
 
 V1 = "/api/v1"
 BATCH, PROJECT, LISTED = f"{V1}/batches/{{code}}", f"{V1}/projects/{{code}}", f"{V1}/registry/projects/{{code}}"
+TRIP = f"{V1}/deca/{{code}}"
 
 # Method and pattern, who is answered, and what fills the pattern's `{…}` in turn, then its query.
 TABLE = [
@@ -74,6 +78,10 @@ TABLE = [
     ("GET", f"{V1}/parties/{{code}}/footprint", OWNER, "{owner}", "?year=2025"),
     ("GET", f"{V1}/rules", ANYONE),
     ("POST", f"{V1}/previews", {REGISTRY}),
+    *((method, f"{V1}/deca", PARTY) for method in ("GET", "POST")),
+    *(("GET", TRIP + part, {"all", "haulier"}, "{trip}") for part in ("", "/pdf")),
+    ("POST", f"{TRIP}/changes", {"all", "haulier"}, "{trip}"),
+    ("GET", "/d/{token}", ANYONE, "{trip_token}"),
     ("GET", f"{V1}/methodologies", ANYONE),
     ("GET", f"{V1}/methodologies/{{version}}/file", ANYONE, "galicia-1.0"),
     ("GET", f"{V1}/methodologies/{{version}}", ANYONE, "galicia-1.0"),
@@ -105,8 +113,8 @@ TABLE = [
     ),
     ("GET", f"{PROJECT}/lineage", OWNER, "{project}"),
 ]
-# To a party that may not see a lot, its name is simply unknown.
-HIDING_STATUS = {f"{V1}/lookup/batch": 422}
+# To a party that may not see a lot or a trip, it is simply unknown.
+HIDING_STATUS = {f"{V1}/lookup/batch": 422} | {TRIP + part: 404 for part in ("", "/pdf", "/changes")}
 
 
 def test_the_table_lists_every_route():
@@ -128,7 +136,10 @@ def _values(world, server):
     verification, batch, project = world.verify(), world.batch("P"), world.project()["code"]
     world.add([{"type": "public_report", "date": "2025-10-01", "project": "ESCOLA", "published": "report.pdf"}])
     retirement = {"type": "retirement", "date": "2025-10-01", "project": "ESCOLA", "credits": 1, "beneficiary": "Town"}
+    trip = issue(world, "haulier", shipper="all")
     return {
+        "trip": trip.code,
+        "trip_token": trip.token,
         "retirement": world.add([retirement])[0],
         "serial": httpx.get(f"{server}{V1}/registry/projects/{project}/blocks").json()["items"][0]["first_serial"],
         "verification": verification,
@@ -157,6 +168,8 @@ def _bodies(world):
         "cosignatures": {"json": {"size": world.size, "line": line}},
         "sheets": sheet,
         "files": sheet | {"params": {"name": "rows.csv"}},
+        "deca": {"json": STATED | {"carrier": "Portes de Fóra"}},
+        "deca/{code}/changes": {"json": {"reason": "Sin cambios"}},
         "label-photos": {"content": render_labels([world.batch("P")], "https://madeira.example", "png")},
     }
 

@@ -8,11 +8,11 @@ from cerna.cli.serving import listen
 
 
 @contextmanager
-def serving(ledger, port=0):
+def serving(ledger, port=0, base_url=None):
     """A real server on a loopback port, by default a free one."""
     with listen("127.0.0.1", port) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server = uvicorn.Server(uvicorn.Config(create_app(ledger, url), log_level="error"))
+        server = uvicorn.Server(uvicorn.Config(create_app(ledger, base_url or url), log_level="error"))
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()
         try:

@@ -6,6 +6,7 @@ import { SCREENS } from "./screens.js";
 import { company } from "./stock.js";
 import { itemAt, onChange, settleIn } from "./storage.js";
 import { handsOff } from "./taps.js";
+import { hasTripsToSend } from "./trips/book.js";
 import { forgetUnfinished, resumeUnfinished, retype, typedIn, unfinishedAddress } from "./unfinished.js";
 import { LANGUAGES, chooseLanguage, language, t } from "./words.js";
 
@@ -56,11 +57,13 @@ async function draw(navigated) {
     screens.find((each) => each.path === path) ??
     screens.find((each) => each.home?.(known.me.roles)) ??
     screens.find((each) => (known.device ? each.tab : each.path === "welcome"));
+  const ownFacts = typeof screen.live === "function" && (await screen.live());
   if (!navigated) await handsOff();
   if (drawing !== latestDrawing) return;
   drawFrame(known, screens, screen);
   const moved = navigated || shown.address !== location.hash;
   const facts = JSON.stringify([
+    ownFacts,
     known.lots,
     known.me,
     known.notices,
@@ -126,10 +129,8 @@ async function start() {
   addEventListener("online", sync);
   addEventListener("offline", sync);
   document.addEventListener("visibilitychange", syncIfSeen);
-  setInterval(
-    async () => (await company()).items.some((item) => !["sent", "refused"].includes(item.state)) && sync(),
-    RETRY_EVERY_MS,
-  );
+  const hasEventsToSend = async () => (await company()).items.some((item) => !["sent", "refused"].includes(item.state));
+  setInterval(async () => ((await hasEventsToSend()) || (await hasTripsToSend())) && sync(), RETRY_EVERY_MS);
   setInterval(syncIfSeen, 10 * RETRY_EVERY_MS);
   onChange(() => draw(false));
   await draw(true);

@@ -5,6 +5,7 @@ import { NoAnswer, Refusal, about, refusal, submit } from "./api.js";
 import { signStatement } from "./signing.js";
 import { refreshStock } from "./stock.js";
 import { allItems, announce, dropItem, itemAt, keep, putItem, recall } from "./storage.js";
+import { refreshTrips, sendTrips } from "./trips/book.js";
 
 const MAX_SENT_KEPT = 100;
 const MAX_ITEM_FILES_BYTES = 40 << 20;
@@ -117,6 +118,7 @@ async function syncOnce() {
   let online = true;
   try {
     await about(); // with no signal nothing leaves, so it can still be changed
+    await sendTrips(); // first, since a lorry may be waiting and photos are slow
     await sendAll();
     const items = await allItems();
     const sent = items.filter((item) => item.state === "sent");
@@ -133,6 +135,8 @@ async function syncOnce() {
       }
       for (const item of sent.slice(0, -MAX_SENT_KEPT)) await dropItem(item.place);
     }
+    await sendTrips(); // those that waited for their lots
+    await refreshTrips();
   } catch (error) {
     if (!(error instanceof NoAnswer || error instanceof Refusal)) throw error;
     online = false;

@@ -1,5 +1,6 @@
 // Every screen: #/PATH/A/B shows what `show(company, A, B)` returns, to a party with one of `roles` (any, if absent).
 // `tab` is its dock icon (word `tab.PATH`), `under` the tab that it lights, and `live` redraws it when the data changes.
+// A screen with data of its own gives as `live` the function that reads it.
 // The app opens at the first screen whose `home(roles)` is true, or else at the first tab.
 import { DESK_SCREENS } from "./desk/screens.js";
 import { MILL_SCREENS } from "./mill/screens.js";
@@ -16,11 +17,13 @@ import { scanScreen } from "./screens/scan.js";
 import { sheetScreen } from "./screens/sheet.js";
 import { stockScreen } from "./screens/stock.js";
 import { types } from "./stock.js";
+import { TRIP_SCREENS } from "./trips/screens.js";
 
 const HOLDERS = types.transport.authors;
 
 export const SCREENS = [
   { path: "stock", show: stockScreen, roles: HOLDERS, tab: "stock", live: true },
+  ...TRIP_SCREENS,
   ...DESK_SCREENS,
   { path: "scan", show: scanScreen, tab: "scan" },
   { path: "outbox", show: outboxScreen, tab: "outbox", live: true },

@@ -108,7 +108,7 @@ export async function logScreen(company, type, typed = "") {
     };
   }
   const node = await form.render(finish, { above: !initial && form.reader });
-  if (!initial && takesDraws(type)) form.set({ from: [{ batch: code }] });
+  if (!initial && takesDraws(type)) form.set({ from: company.given?.answers.from ?? [{ batch: code }] });
   if (form.controls.to) keepRoute = await rememberRoutes(form, lot && !isRoundwood(lot) ? lot.holder_code : code);
   form.measure?.watch(form);
   form.refresh?.();
