@@ -15,6 +15,7 @@ from cerna.ledger.drafting.rows import PRIVATE_COLUMNS
 from cerna.ledger.events import kinds
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.identifiers import Municipality
+from cerna.ledger.events.jobs import jobs_of
 from cerna.ledger.events.model import Nested, fields_of
 from cerna.ledger.events.municipalities import codes_by_spelling, municipality_names
 from cerna.ledger.events.types.timber import BYPRODUCTS, TimberEvent
@@ -73,6 +74,7 @@ def _forms() -> dict[str, Any]:
     types = {
         name: {
             "authors": [*event.AUTHORS, *event.LATER_AUTHORS],
+            "jobs": jobs_of(event),
             "timber": issubclass(event, TimberEvent),
             "fields": _fields(event),
             "layout": {name: getattr(event.LOOK, name) for name in ("first", "needed", "remembered")},
