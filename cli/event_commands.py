@@ -29,8 +29,10 @@ from cerna.ledger.events.kinds import (
     Whole,
 )
 from cerna.ledger.events.model import fields_of
+from cerna.ledger.events.types.timber import RESOURCE_OF, Handling
 from cerna.ledger.problems import refusal
 
+_STANDS_IN_FOR = {"lot": ("lots", "outputs"), "volume_m3": ("outputs",), "entry": ("lots",)}
 _PREFIX = "cell_"  # some columns, such as `from`, are Python keywords
 _PLACEHOLDERS = {
     Quantity: "NUMBER",
@@ -42,7 +44,11 @@ _PLACEHOLDERS = {
     BatchCode: "LOT",
     PublicKey: "KEY",
 }
-_COLUMN_PLACEHOLDERS = {"machine_files": "FILE", "epd": "FILE", "lot": "LOT", "from": "LOT[:M3]"}
+_COLUMN_PLACEHOLDERS = {"machine_files": "FILE", "epd": "FILE", "lot": "LOT", "lots": "LOT", "from": "LOT[:M3]"}
+_COLUMN_PLACEHOLDERS |= {"except": "LOT", "outputs": "LOT:PRODUCT:M3"}
+_InsertLate = Annotated[
+    bool, typer.Option("--insert-late", help="If its lots have later events, insert it before them.")
+]
 
 
 class EventMenu(Menu):
@@ -57,10 +63,11 @@ def _placeholder(column: str, kind: Kind, item: Kind) -> str:
     return "FILE" if holds_files(kind) else _COLUMN_PLACEHOLDERS.get(column, by_kind)
 
 
-def _option(column: str, kind: Kind, required_when: str | None) -> inspect.Parameter:
+def _option(column: str, kind: Kind, required_when: str | None, *, may_wait: bool) -> inspect.Parameter:
     item = kind.item if isinstance(kind, Many) else kind
     about = kind.about + (f", in {item.unit}" if isinstance(item, Quantity) and item.unit != "factor" else "")
     about += f": {', '.join(item.choices)}" if isinstance(item, Choice) else ""
+    about += ", or `pending` until its bill comes" * may_wait
     about += "; repeatable" * isinstance(kind, Many) + "."
     about += "" if required_when is None else f" Required{required_when}."
     flag = "--" + column.replace("_", "-")
@@ -81,10 +88,10 @@ def _cell(value: str | bool | list[str]) -> str:
 
 def _translated(type_name: str, cells: dict[str, str]) -> dict[str, str]:
     """Species and choices mean what they would in a sheet: a species decides the density."""
-    from cerna.ledger.formats.sheets.values import species_named
+    from cerna.ledger.formats.sheets.values import short_forms_in_english, species_named
     from cerna.ledger.formats.sheets.vocabulary import choice_words, key
 
-    cells = dict(cells)
+    cells = short_forms_in_english(cells)
     for name, kind in columns_of(type_name).items():
         if name in cells and isinstance(kind, Choice):
             cells[name] = choice_words(name, kind).get(key(cells[name]), cells[name])
@@ -96,7 +103,9 @@ def _translated(type_name: str, cells: dict[str, str]) -> dict[str, str]:
     return cells
 
 
-def _log_event(type_name: str, author: str, server: str | None, as_json: bool, cells: dict[str, str]) -> None:
+def _log_event(
+    type_name: str, author: str, server: str | None, as_json: bool, cells: dict[str, str], options: Options
+) -> None:
     from cerna.cli.output import print_json, say
     from cerna.cli.session import connect
     from cerna.cli.writing import describe, print_serious_findings, write_rows, written
@@ -104,7 +113,7 @@ def _log_event(type_name: str, author: str, server: str | None, as_json: bool, c
 
     if type_name != "correction" and "machine_files" not in cells:
         cells.setdefault("date", datetime.datetime.now().astimezone().date().isoformat())
-    row, options = Row(None, {"type": type_name, **_translated(type_name, cells)}), Options(known_by_content=False)
+    row = Row(None, {"type": type_name, **_translated(type_name, cells)})
     standing = None
     with connect(server, author) as session:
         plan, receipts = write_rows(session, [row], LocalFiles(), options)
@@ -126,9 +135,12 @@ def _log_event(type_name: str, author: str, server: str | None, as_json: bool, c
 
 
 def _command(type_name: str, with_options: bool) -> Callable[..., None]:
-    def command(*, author: Author, server: Server = None, as_json: Json = False, **values: Any) -> None:
+    def command(
+        *, author: Author, insert_late: _InsertLate = False, server: Server = None, as_json: Json = False, **values: Any
+    ) -> None:
         cells = {name.removeprefix(_PREFIX): _cell(value) for name, value in values.items() if value is not None}
-        _log_event(type_name, author, server, as_json, {name: text for name, text in cells.items() if text})
+        options = Options(known_by_content=False, insert_late=insert_late)
+        _log_event(type_name, author, server, as_json, {name: text for name, text in cells.items() if text}, options)
 
     event = event_types()[type_name]
     fields = fields_of(event)
@@ -142,8 +154,15 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     required = {name for name, field in fields.items() if field.required} - set(event.LOOK.filled_in)
     required |= {"lot"} if "batch" in fields else set()
     when = dict.fromkeys(required, "") | event.LOOK.required_when
-    options = [_option(name, kind, when.get(name)) for name, kind in columns.items() if with_options]
-    author, *shared, _ = inspect.signature(command).parameters.values()
+    for name, others in _STANDS_IN_FOR.items():
+        if when.get(name) == "" and (flags := [f"--{other.replace('_', '-')}" for other in others if other in columns]):
+            when[name] = f" without {' or '.join(flags)}"
+    waiting = RESOURCE_OF if "pending" in fields else {}
+    options = [
+        _option(name, kind, when.get(name), may_wait=name in waiting) for name, kind in columns.items() if with_options
+    ]
+    author, insert_late, *shared, _ = inspect.signature(command).parameters.values()
+    shared += [insert_late] if issubclass(event, Handling) else []
     command.__signature__ = inspect.Signature([author, *options, *shared])  # type: ignore[attr-defined]
     command.__annotations__ |= {option.name: option.annotation for option in options}
     return command

@@ -18,6 +18,8 @@ from cerna.ledger.views.receipts import ReceiptView
 
 MAX_FINDINGS_SHOWN = 20
 
+_QUESTIONS = {"merge_loses": "Merge them anyway?", "row_corrects": "Replace those entries?"}
+
 
 def write_rows(
     session: Session, rows: Sequence[Row], read_file: FileReader, options: Options, *, dry_run: bool = False
@@ -30,8 +32,9 @@ def write_rows(
         warn(warning)
     if dry_run or not plan.drafts:
         return plan, []
-    if any(warning.code == "merge_loses" for warning in plan.warnings) and sys.stdin.isatty() and sys.stderr.isatty():
-        typer.confirm("Merge them anyway?", abort=True, err=True)
+    for code, question in _QUESTIONS.items() if sys.stdin.isatty() and sys.stderr.isatty() else ():
+        if any(warning.code == code for warning in plan.warnings):
+            typer.confirm(question, abort=True, err=True)
     signed = sign_plan(plan, session.about()["origin"], session.key_of)
     with progress_bar("Signing and writing", 2 * len(plan.drafts)) as advance:
         try:
@@ -47,6 +50,9 @@ def written(draft: Draft, receipt: ReceiptView | None) -> dict[str, Any]:
 
 
 def describe(draft: Draft, receipt: ReceiptView) -> str:
+    if draft.type == "correction" and draft.data["action"] == "insert":
+        inserted = draft.data["event"]["type"]
+        return f"Entry {receipt['index']}: correction that inserts a {inserted} before entry {draft.data['entry']}."
     subject = f" of lot {draft.lot} (code {grouped(draft.data['batch'])})" if draft.lot else ""
     return f"Entry {receipt['index']}: {draft.type}{subject}."
 

@@ -8,7 +8,14 @@ from typing_extensions import TypedDict
 
 from cerna.api.openapi import json_body, json_content
 from cerna.api.requests import Body, Caller, TheLedger, decode_body
-from cerna.api.wire import DraftRequest, SentAttachment, SignedStatement, Submission, Submissions
+from cerna.api.wire import (
+    MAX_STATEMENTS_PER_REQUEST,
+    DraftRequest,
+    SentAttachment,
+    SignedStatement,
+    Submission,
+    Submissions,
+)
 from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.drafting.rows import Plan
 from cerna.ledger.log import canonical
@@ -62,7 +69,10 @@ def draft_statements(ledger: TheLedger, caller: Caller, body: Body) -> Response:
     """Tries rows that name lots and parties, and returns statements to sign. It writes nothing."""
     asked = decode_body(body, DraftRequest)
     with ledger.read() as snapshot:
-        planner = Planner(snapshot, caller, ledger.now(), asked.options, others="registry" in caller.roles)
+        others = "registry" in caller.roles
+        planner = Planner(
+            snapshot, caller, ledger.now(), asked.options, others=others, most_drafts=MAX_STATEMENTS_PER_REQUEST
+        )
         plan = planner.plan(asked.rows)
         size = snapshot.size
     ledger.require_replicated(size)  # "already logged" is as good as a receipt

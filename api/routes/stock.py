@@ -1,5 +1,6 @@
 """A party's stock, mandates, building sites and labels."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -13,7 +14,7 @@ from cerna.ledger.reports.labels import Layout, render_labels
 from cerna.ledger.views.access import forbidden, takes_part
 from cerna.ledger.views.batches import batch_summary
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
-from cerna.ledger.views.stock import Mandates, Site, StockItem, mandates_of, stock_item
+from cerna.ledger.views.stock import Mandates, Site, StockItem, mandates_of, open_fellings, stock_item
 
 MAX_LABELS_PER_REQUEST = 96
 
@@ -31,7 +32,12 @@ def list_stock(
         holder = holder or caller.key
         if holder != caller.key and not ("haulier" in caller.roles and has_mandate(snapshot.state, holder, caller.key)):
             raise forbidden("its holder, or a haulier with the holder's mandate")
-        return page_of(snapshot.state, Batch, stock_item, holder, after, limit)
+        item = partial(stock_item, caller=caller.key)
+        page = page_of(snapshot.state, Batch, item, holder, after, limit)
+        if page["next"] is None:
+            emptied = open_fellings(snapshot.state, holder, ledger.now()[:10])
+            page["items"] += [item(snapshot.state, batch) for batch in emptied]
+        return page
 
 
 @router.get("/mandates")

@@ -86,10 +86,13 @@ def import_sheet(
     sheet: Sheet,
     author: Author,
     confirm_repeats: Annotated[
-        bool, typer.Option("--confirm-repeats", help="Accept new rows with the type, lot and date of an imported one.")
+        bool, typer.Option("--confirm-repeats", help="Accept new rows that look like edits of imported ones.")
     ] = False,
     correct: Annotated[
-        bool, typer.Option("--correct", help="Sign a correction for each known ref whose row has changed.")
+        bool, typer.Option("--correct", help="Replace each known ticket whose row has changed, showing how.")
+    ] = False,
+    insert_late: Annotated[
+        bool, typer.Option("--insert-late", help="Insert each row that is dated before its lots' later events.")
     ] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check every row, and write nothing.")] = False,
     decimal: DecimalMark = None,
@@ -122,7 +125,8 @@ def import_sheet(
             read.refuse_example()
             for remark in read.notes:
                 warn(remark)
-            rows, options, only_check = read.rows, Options(confirm_repeats, correct), dry_run or bool(read.problems)
+            rows, only_check = read.rows, dry_run or bool(read.problems)
+            options = Options(confirm_repeats, correct, insert_late=insert_late)
             with read.checking():
                 plan, receipts = write_rows(session, rows, files_beside(sheet), options, dry_run=only_check)
     # A machine file can turn one row into several events.
@@ -140,7 +144,8 @@ def import_sheet(
         if draft.type == "project" and "name" in draft.data:
             say(f"Row {draft.row} opens the project {draft.data['name']}.")
         elif draft.type == "correction":
-            say(f"Row {draft.row} corrects entry {draft.data['entry']}.")
+            verb = "is inserted before" if draft.data["action"] == "insert" else "corrects"
+            say(f"Row {draft.row} {verb} entry {draft.data['entry']}.")
     print_serious_findings(plan)
 
 

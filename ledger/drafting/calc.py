@@ -12,10 +12,9 @@ from cerna.ledger.events.codes import new_code
 from cerna.ledger.events.model import ROLES
 from cerna.ledger.events.types.timber import TimberEvent
 from cerna.ledger.problems import Problem, RefusedError
-from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.names import add_name, codes_named
 from cerna.ledger.replay.projects import balance_of
-from cerna.ledger.replay.records import SETTINGS_KEY, Party, Project, Settings
+from cerna.ledger.replay.records import SETTINGS_KEY, Party, Project, Settings, Step, index_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.revisions import NEWEST_REVISION
 from cerna.ledger.views.figures import FindingView, Reason, finding_view
@@ -24,6 +23,7 @@ from cerna.ledger.views.projects import ProjectFigures, project_figures
 
 # Nothing is recorded, so a sheet may plan ahead.
 _END_OF_TIME = "9998-12-31T00:00:00Z"
+_CALCULATED = frozenset({"project", "mandate", "receipt", "energy_bill", "felling_end", "load_factor"})
 _PARTY_COLUMNS = ("party", "to", "haulier", "installers")
 
 
@@ -55,14 +55,19 @@ class _EmptyLog:
 
 def _plan(planner: Planner, rows: Sequence[Row], progress: Callable[[int], None] | None) -> Plan:
     timber = {name for name, event in event_types().items() if issubclass(event, TimberEvent)}
-    of_ledger = event_types().keys() - timber - {"project", "mandate"}
+    of_ledger = event_types().keys() - timber - _CALCULATED
+
+    def needs_ledger(row: Row) -> bool:
+        type_name = row.cells.get("type", "").lower()
+        return type_name in of_ledger or (type_name == "receipt" and "entry" in row.cells)
+
     problems = [
         Problem("needs_ledger", f"A {row.cells['type']} needs a ledger.", "Use `cerna import`.", "type", row.number)
         for row in rows
-        if row.cells.get("type", "").lower() in of_ledger
+        if needs_ledger(row)
     ]
     try:
-        plan = planner.plan([row for row in rows if row.cells.get("type", "").lower() not in of_ledger], progress)
+        plan = planner.plan([row for row in rows if not needs_ledger(row)], progress)
     except RefusedError as error:
         problems += error.problems
     if problems:
@@ -86,7 +91,7 @@ def calculate_rows(
     state.accept()
 
     plan = _plan(Planner(log, sheet, _END_OF_TIME, Options(confirm_repeats=True), custody=False), rows, progress)
-    steps = [(draft, step_at(state, index)) for index, draft in enumerate(plan.drafts) if draft.lot]
+    steps = [(draft, step) for index, draft in enumerate(plan.drafts) if (step := state.get(Step, index_key(index)))]
     projects = sorted(state.scan(Project), key=lambda project: project.entries[0])
     calculation: Calculation = {
         "installations": [installation_figures(state, step) for _, step in steps if step.installed],

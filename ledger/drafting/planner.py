@@ -1,112 +1,112 @@
 """Tries rows against the ledger's state, and returns them as drafts to sign, or every row's problems."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from msgspec import Struct
+from msgspec.structs import replace
 
 from cerna.ledger.discovery import load_modules
+from cerna.ledger.drafting import remarks
+from cerna.ledger.drafting.arrivals import receipt_rows
 from cerna.ledger.drafting.completers.corrections import restated
 from cerna.ledger.drafting.completion import COMPLETERS
-from cerna.ledger.drafting.identity import RowIds, differences
-from cerna.ledger.drafting.resolver import Resolver, split_sources
-from cerna.ledger.drafting.rows import Draft, Options, Plan, Row, all_columns
-from cerna.ledger.events.catalogue import event_type, file_fields
+from cerna.ledger.drafting.holdings import Holdings
+from cerna.ledger.drafting.identity import Line, RowIds, lots_in
+from cerna.ledger.drafting.ordering import in_order_of_date, runs_newest_first, step_to_precede
+from cerna.ledger.drafting.recognition import Match, Recognition
+from cerna.ledger.drafting.resolver import Resolver
+from cerna.ledger.drafting.rows import Draft, Log, Options, Plan, Row, all_columns
+from cerna.ledger.drafting.writing_out import Writer, paired
+from cerna.ledger.events.catalogue import event_type
 from cerna.ledger.events.codes import folded, new_code
 from cerna.ledger.events.model import fields_of, missing
-from cerna.ledger.log.entry import read_entry
-from cerna.ledger.log.statement import new_statement_id, read_statement
+from cerna.ledger.log.statement import new_statement_id
 from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.act import Act
 from cerna.ledger.replay.basis import settings_of
 from cerna.ledger.replay.engine import apply_event, read_event
-from cerna.ledger.replay.lookups import steps_at
+from cerna.ledger.replay.lookups import has_mandate
 from cerna.ledger.replay.names import name_key
-from cerna.ledger.replay.records import Batch, Name, Party, Project, Step, index_key
-from cerna.ledger.replay.state import State
+from cerna.ledger.replay.records import Batch, Name, Party, Project, Step
 from cerna.ledger.views.access import takes_part
 from cerna.ledger.views.figures import finding_view
-from cerna.ledger.views.search import find_party, lots_named, projects_named
+from cerna.ledger.views.search import find_party, projects_named
 
 load_modules("cerna.ledger.drafting.completers")
 
-# What a row suffers only because an earlier row of its lot was refused.
-_KNOCK_ON_CODES = ("unknown_lot", "not_holder", "wrong_stage", "dry_wood_gain")
+MAX_DRAFTS_PER_PLAN = 2_000_000
 
-
-class Log(Protocol):
-    @property
-    def state(self) -> State: ...
-
-    @property
-    def size(self) -> int: ...
-
-    def find_statements(self, statement_ids: Sequence[str]) -> Mapping[tuple[str, str], int]: ...
-
-    def leaves_at(self, indices: Iterable[int]) -> Mapping[int, bytes]: ...
-
-
-class _Line(Struct):
-    """A row whose type, author and id are settled."""
-
-    row: int | None
-    type: str
-    date: str
-    author: Party
-    id: str
-    cells: dict[str, str]
+# What a row suffers only because an earlier row of its lot or yard was refused.
+_KNOCK_ON_CODES = ("unknown_lot", "not_holder", "wrong_stage", "dry_wood_gain", "empty_yard", "not_sent")
 
 
 class Planner:
     """Changes `log.state` as the rows would, so that state must be thrown away afterwards."""
 
     def __init__(
-        self, log: Log, importer: Party, now: str, options: Options, *, custody: bool = True, others: bool = True
+        self,
+        log: Log,
+        importer: Party,
+        now: str,
+        options: Options,
+        *,
+        custody: bool = True,
+        others: bool = True,
+        most_drafts: int = MAX_DRAFTS_PER_PLAN,
     ) -> None:
         """`others` lets rows name another author, which shows the importer that party's lots."""
         self.others = others
+        self.most_drafts = most_drafts
         self.log, self.state, self.importer = log, log.state, importer
         self.now, self.options, self.custody = now, options, custody
         self._plan, self._ids = Plan([], [], []), RowIds()
+        self._holdings = Holdings(self.state, custody=custody)
+        self._tax_ids = remarks.TaxNumbers(self.state)
+        self._known: list[tuple[Line, Match]] = []
         self._problems: list[Problem] = []
         self._spoilt_lots: set[str] = set()
         self._opened_projects: set[str] = set()
 
     def plan(self, rows: Sequence[Row], progress: Callable[[int], None] | None = None) -> Plan:
+        if runs_newest_first(rows):
+            rows = in_order_of_date(rows)
+            self._plan.warnings.append(remarks.NEWEST_FIRST)
         lines = []
         for row in rows:
             try:
                 lines.append(self._identify(row))
             except RefusedError as error:
                 self._refuse(row.number, row.cells, error)
-        known = self.log.find_statements([line.id for line in lines])
         self.state.prefetch(Name, [name_key("lot", line.cells["lot"]) for line in lines if "lot" in line.cells])
-        for line in lines:
+        matches = Recognition(self.log).matches(lines, guessing=self.options.known_by_content)
+        for place, line in enumerate(lines):
             try:
-                index = known.get((line.author.key, line.id))
-                self._draft_new(line) if index is None else self._meet_again(line, index)
+                self._answer(line, matches.get(place))
             except RefusedError as error:
                 self._refuse(line.row, line.cells, error)
+            if len(self._plan.drafts) > self.most_drafts:
+                message = f"The rows make over {self.most_drafts:,} statements."
+                raise refusal("too_large", message, "Import the sheet in parts.").at(row=line.row)
             if progress:
                 progress(1)
         if self._problems:
             raise RefusedError(sorted(self._problems, key=lambda problem: problem.row or 0))
+        self._plan.warnings.extend(remarks.about_rows_without_ref(self._known))
         return self._plan
 
     def _refuse(self, row: int | None, cells: dict[str, str], error: RefusedError) -> None:
-        lots = {folded(cells.get("lot", "")), *(folded(lot) for lot, _ in split_sources(cells.get("from", "")))} - {""}
-        lots |= {lot.rsplit("-", 2)[0] for lot in lots}  # a harvest's lot for each species, as L7-Pinus-radiata
+        lots = {*lots_in(cells), folded(cells.get("from_yard", ""))} - {""}
+        # A harvest's lot for each species, as L7-Pinus-radiata, and a stem's packs.
+        lots |= {lot.rsplit("-", parts)[0] for lot in lots for parts in (1, 2)}
         follows = bool(self._problems) and not lots.isdisjoint(self._spoilt_lots)
-        self._problems += [
-            problem
-            for problem in error.at(row=row).problems
-            if not (
-                follows and (problem.code in _KNOCK_ON_CODES or (problem.code, problem.field) == ("missing", "product"))
-            )
-        ]
-        self._spoilt_lots.add(folded(cells.get("lot", "")))
+        for problem in error.at(row=row).problems:
+            knock_on = problem.code in _KNOCK_ON_CODES or (problem.code, problem.field) == ("missing", "product")
+            if not (follows and knock_on) and not (problem.code == "nothing_pending" and self._problems):
+                self._problems.append(problem)
+        made = {column: text for column, text in cells.items() if column != "from"}
+        self._spoilt_lots.update(lots_in(made), [folded(cells.get("yard", ""))])
 
-    def _identify(self, row: Row) -> _Line:
+    def _identify(self, row: Row) -> Line:
         cells = dict(row.cells)
         if "type" not in cells:
             raise RefusedError([missing("type")])
@@ -118,24 +118,100 @@ class Planner:
                 raise refusal("wrong_role", f"The row is {author.name}'s.", "Let each party import its own.", "party")
         date = "" if event.TYPE == "correction" else cells.pop("date", "")
         if "ref" not in cells and not self.options.known_by_content:
-            return _Line(row.number, event.TYPE, date, author, new_statement_id(), cells)
+            return Line(row.number, event.TYPE, date, author, new_statement_id(), cells)
         statement_id, earlier = self._ids.id_of(author.key, event.TYPE, date, cells)
         if earlier and "ref" in cells:
-            raise refusal("ref_repeated", f"An earlier row has the ref {cells['ref']}.", "Give each its own.", "ref")
-        return _Line(row.number, event.TYPE, date, author, statement_id, cells)
+            message = f"An earlier row has the ref {cells['ref']}, with the same type, year and lot."
+            raise refusal("ref_repeated", message, "Give each its own.", "ref")
+        return Line(row.number, event.TYPE, date, author, statement_id, cells)
 
-    def _resolver(self, author: Party) -> Resolver:
-        return Resolver(self.state, author, self.custody, self.log.size + len(self._plan.drafts), self.now[:10], [])
+    def _resolver(self, line: Line) -> Resolver:
+        log_size = self.log.size + len(self._plan.drafts)
+        return Resolver(self.state, line.author, self.custody, log_size, self.now[:10], [], on=line.date)
 
-    def _draft_new(self, line: _Line) -> None:
-        if self.options.known_by_content and not self.options.confirm_repeats:
-            self._refuse_repeat(line)
+    def _answer(self, line: Line, match: Match | None) -> None:
+        if match is None:
+            self._draft_new(line)
+        elif match.kind == "known":
+            self._plan.known_rows.append(line.row)
+            self._known.append((line, match))
+            self._plan.warnings.extend(remarks.about_known_row(line, match))
+        elif match.kind == "changed" and self.options.correct and any(not step.voided for step in match.steps):
+            self._correct(line, match)
+        elif self.options.confirm_repeats and not match.by_ticket:
+            self._draft_new(line)
+        elif match.kind == "changed":
+            raise remarks.changed_ticket(self.state, line, match)
+        else:
+            raise remarks.probable_edit(self.state, match)
+
+    def _draft_new(self, line: Line) -> None:
         if line.type == "installation" and "project" in line.cells:
             self._open_project(line)
-        resolver, complete = self._resolver(line.author), COMPLETERS.get(line.type)
-        data = complete(resolver, line.cells) if complete else resolver.data(line.type, line.cells)
+        if line.type == "party":
+            self._plan.warnings.extend(self._tax_ids.remarks_on(line))
+        for place, part in enumerate(self._written_out(line)):
+            self._draft_one(replace(part, id=new_statement_id()) if place else part)
+
+    def _written_out(self, line: Line) -> list[Line]:
+        """A line for each statement that the row makes."""
+        resolver = self._resolver(line)
+        if line.type != "receipt":
+            parts = Writer(resolver, self._holdings, line.date).parts(line.type, line.cells)
+            return [replace(line, type=part.type, cells=part.cells) for part in parts]
+        return [
+            replace(line, cells=cells, author=self._receiver(line, leg))
+            for leg, cells in receipt_rows(resolver, self._holdings, line.cells)
+        ]
+
+    def _receiver(self, line: Line, leg: Step) -> Party:
+        """Without custody, as in `calc`, a receipt need not name the party that signs it."""
+        return line.author if self.custody else self.state.need(Party, leg.data.get("to", line.author.key))
+
+    def _draft_one(self, line: Line) -> None:
+        resolver, complete = self._resolver(line), COMPLETERS.get(line.type)
+        if complete:
+            data = complete(resolver, line.cells)
+        else:
+            data = resolver.data(line.type, line.cells)
+            later = step_to_precede(self.state, line, data)
+            if later and self._may_insert(line, later):
+                self._insert(line, later)
+                return
         date = self.now[:10] if line.type == "correction" else line.date
         self._try(line.row, line.author, line.id, line.type, date, data, resolver.problems)
+
+    def _may_insert(self, line: Line, later: Step) -> bool:
+        author = line.author.key
+        return not self.custody or later.holder == author or has_mandate(self.state, later.holder, author)
+
+    def _insert(self, line: Line, later: Step) -> None:
+        if not self.options.insert_late:
+            row = self._plan.drafts[later.index - self.log.size].row if later.index >= self.log.size else None
+            raise remarks.late_event(self.state, line, later, row)
+        resolver = self._resolver(line)
+        resolver.at = later
+        event = {"type": line.type, "date": line.date, "data": resolver.data(line.type, line.cells)}
+        reason = f"The {line.type} of {line.date} was logged late"
+        self._try_correction(line, later, "insert", reason, event, resolver.problems)
+
+    def _correct(self, line: Line, match: Match) -> None:
+        earlier = [step for step in match.steps if not step.voided]
+        parts = Writer(self._resolver(line), self._holdings, line.date, earlier).parts(line.type, line.cells)
+        reason = f"The row of ref {line.cells['ref']} changed in: {', '.join(match.changes)}"[:200].strip()
+        self._plan.warnings.append(remarks.replacement(self.state, line, match))
+        for part, step in paired(parts, earlier):
+            resolver = self._resolver(line)
+            event = restated(resolver, step, part.type, line.date, part.cells)
+            if resolver.problems or event != {"type": step.type, "date": step.date, "data": step.data}:
+                correcting = replace(line, id=new_statement_id())
+                self._try_correction(correcting, step, "replace", reason, event, resolver.problems)
+
+    def _try_correction(
+        self, line: Line, target: Step, action: str, reason: str, event: dict[str, Any], unresolved: Sequence[Problem]
+    ) -> None:
+        data = {"entry": target.index, "statement": target.statement_id, "action": action, "reason": reason}
+        self._try(line.row, line.author, line.id, "correction", self.now[:10], data | {"event": event}, unresolved)
 
     def _try(
         self,
@@ -160,6 +236,7 @@ class Planner:
         basis = settings_of(self.state).basis
         act = Act(self.state, basis, index, self.now, statement_id, date, data, author, None, self.custody)
         apply_event(act, event)
+        self._holdings.note(act.chains)
         lot = self.state.need(Batch, data["batch"]).lot if "batch" in data else None
         findings: list[Any] = [finding_view(finding) for finding in act.findings]
         self._plan.drafts.append(Draft(row, author.key, statement_id, type_name, date, data, lot, findings))
@@ -169,7 +246,7 @@ class Planner:
             if finding.code == "merge_loses"
         )
 
-    def _open_project(self, line: _Line) -> None:
+    def _open_project(self, line: Line) -> None:
         """A project that a sheet is the first to name becomes a draft of the importer, with the sheet's installers."""
         name = line.cells["project"]
         promoter = self.importer if "promoter" in self.importer.roles else line.author
@@ -188,60 +265,8 @@ class Planner:
             if project.key in self._opened_projects and self.custody and not takes_part(line.author, project):
                 self._name_installer(line, project)
 
-    def _name_installer(self, line: _Line, project: Project) -> None:
+    def _name_installer(self, line: Line, project: Project) -> None:
         data = {"project": project.key, "installers": [*project.details.get("installers", ()), line.author.key]}
         self._try(
             line.row, self.state.need(Party, project.promoter), new_statement_id(), "project", self.now[:10], data
         )
-
-    def _refuse_repeat(self, line: _Line) -> None:
-        for batch in lots_named(self.state, line.cells["lot"]) if "lot" in line.cells else ():
-            for step in steps_at(self.state, [index for index in batch.steps if index < self.log.size]):
-                same = (step.type, step.date, step.batch, step.author) == (
-                    line.type,
-                    line.date,
-                    batch.key,
-                    line.author.key,
-                )
-                if same and not step.voided:
-                    message = f"Entry {step.index} is already a {step.type} of {batch.lot} on {step.date}."
-                    remedy = (
-                        f"If the row was edited, use `cerna log correction --entry {step.index}` and take the row out; "
-                        "if it is another event, confirm it with --confirm-repeats."
-                    )
-                    raise refusal("possible_repeat", message, remedy, "date")
-
-    def _meet_again(self, line: _Line, index: int) -> None:
-        step = self.state.get(Step, index_key(index))
-        if step and not step.corrections:
-            versions = [(step.type, step.date, step.data)]
-        else:
-            first = read_statement(read_entry(self.log.leaves_at([index])[index]).signed.statement)
-            versions = [(first.type, first.date, first.data), *([(step.type, step.date, step.data)] if step else [])]
-        changed = [self._changes(line, *version) for version in versions] if "ref" in line.cells else [[]]
-        if not all(changed):
-            self._plan.known_rows.append(line.row)
-            # Salted files cannot be compared, and outside timber events they may be all that tells two rows apart.
-            for field in sorted(
-                file_fields(line.type).intersection(line.cells).difference(versions[-1][2] if step else ())
-            ):
-                message = f"The row is already entry {index}, so this was not added."
-                remedy = "If it is a new file, add it with `cerna log`."
-                self._plan.warnings.append(Problem("not_added", message, remedy, field, line.row))
-        elif self.options.correct and step:
-            resolver = self._resolver(line.author)
-            event = restated(resolver, step, line.type, line.date, line.cells)
-            reason = f"The row of ref {line.cells['ref']} changed in: {', '.join(changed[-1])}"[:200].strip()
-            data = {"entry": index, "statement": line.id, "action": "replace", "reason": reason, "event": event}
-            self._try(line.row, line.author, new_statement_id(), "correction", self.now[:10], data, resolver.problems)
-        else:
-            message = f"Ref {line.cells['ref']} is already entry {index}, with another {', '.join(changed[-1])}."
-            remedy = "Import with --correct to sign a correction, or give the row its own ref."
-            raise refusal("ref_changed", message, remedy, "ref")
-
-    def _changes(self, line: _Line, type_name: str, date: str, data: dict[str, Any]) -> list[str]:
-        if line.type == "correction" == type_name:
-            return []
-        if line.type != type_name:
-            return ["type"]
-        return ["date"] * (line.date != date) + differences(self.state, type_name, line.cells, data)

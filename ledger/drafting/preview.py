@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from cerna.ledger.drafting.planner import Log, Planner
-from cerna.ledger.drafting.rows import Options, Row
+from cerna.ledger.drafting.planner import Planner
+from cerna.ledger.drafting.rows import Log, Options, Row
 from cerna.ledger.replay.records import Party, Project
 from cerna.ledger.views.rules import ProjectEffect, project_effect, project_standing
 

@@ -1,31 +1,30 @@
 """Turns one row's cells into a statement's data: names become codes, and 'all that is left' a volume."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from cerna.ledger.drafting.measures import FACTOR_OF, PENDING, TONNES, solid_m3, unit_of, weighed_sources, weight_t
 from cerna.ledger.events.catalogue import event_type
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.events.kinds import BadValueError, BatchCode, Kind, Many, PartyCode, ProjectCode, plain
 from cerna.ledger.events.model import fields_of, missing
-from cerna.ledger.events.types.timber import Draw, Handling, TimberEvent, WholeBatch
+from cerna.ledger.events.types.timber import RESOURCE_OF, Draw, Handling, Leg, TimberEvent, WholeBatch
 from cerna.ledger.problems import Problem, RefusedError
+from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.rebalance import left_before
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.search import find_batch, find_party, find_project
+from cerna.ledger.views.whereabouts import tonnes_per_m3
 
 # Stands in for a name that was not found, so that the rest of the row can still be checked.
 UNRESOLVED = "0" * 16
 
+_Draws = list[tuple[str, str | None]]  # a batch's code and the amount drawn, or None for all that is left
+
 _DRAWN_VOLUME = fields_of(Draw)["volume_m3"].kind
-
-
-def split_sources(text: str) -> list[tuple[str, str | None]]:
-    """`A:20 + B` as [("A", "20"), ("B", None)]."""
-    parts = [part.partition(":") for part in text.split("+")]
-    return [(name.strip(), _DRAWN_VOLUME.from_text(volume.strip()) if colon else None) for name, colon, volume in parts]
 
 
 @dataclass(slots=True)
@@ -39,6 +38,7 @@ class Resolver:
     today: str
     problems: list[Problem]
     at: Step | None = None  # for a correction: volumes are as they stood just before this step
+    on: str = ""  # the row's date, which tells lots of one name apart
 
     def _code(self, find: Callable[[], Batch | Party | Any]) -> str:
         try:
@@ -48,7 +48,17 @@ class Resolver:
             return UNRESOLVED
 
     def batch_code(self, name: str, field: str) -> str:
-        return self._code(lambda: find_batch(self.state, name, self.author, field, anyones=not self.custody))
+        return self._code(lambda: self._batch(name, field))
+
+    def _batch(self, name: str, field: str) -> Batch:
+        return find_batch(self.state, name, self.author, field, anyones=not self.custody, on=self.on)
+
+    def batches(self, names: Sequence[str], field: str) -> list[Batch]:
+        """For what cannot go on without them: it refuses, with every name that is not found."""
+        codes = [self.batch_code(name, field) for name in names]
+        if self.problems:
+            raise RefusedError(self.problems)
+        return self.state.need_all(Batch, codes)
 
     def value(self, field: str, kind: Kind, text: str) -> Any:
         if isinstance(kind, Many) and isinstance(kind.item, PartyCode | ProjectCode | BatchCode):
@@ -73,7 +83,14 @@ class Resolver:
         if not issubclass(event, TimberEvent):
             return self.fields(type_name, cells)
         cells = dict(cells)
-        lot, sources = cells.pop("lot", None), cells.pop("from", None) if issubclass(event, Handling) else None
+        sources = weighed_sources(cells) if "from" in cells and issubclass(event, Handling) else None
+        lot = cells.pop("lot", None)
+        if sources is not None:
+            del cells["from"]
+        draws = self._in_cubic_metres(event, cells, [(self.batch_code(name, "from"), m3) for name, m3 in sources or ()])
+        pending = [name for name in RESOURCE_OF if cells.get(name, "").lower() == PENDING]
+        if pending and PENDING in fields_of(event):
+            cells = {name: text for name, text in cells.items() if name not in pending} | {PENDING: "+".join(pending)}
         moved = cells.pop("volume_m3", None) if "volume_m3" not in fields_of(event) else None
         data = self.fields(type_name, cells)
         if lot is None:
@@ -86,10 +103,43 @@ class Resolver:
         else:
             data |= {"batch": self._unused_code(), "lot": lot}
             if sources:
-                data["from"] = [self._draw(name, volume) for name, volume in split_sources(sources)]
+                data["from"] = [self._draw(code, volume) for code, volume in draws]
         if moved is not None and not self.problems:
             self._check_moved(moved, data)
         return data
+
+    def _in_cubic_metres(self, event: type[TimberEvent], cells: dict[str, str], draws: _Draws) -> _Draws:
+        """Converts draws, and a harvest's volume, from other units. `cells` keeps the factors that it used."""
+        fields = fields_of(event)
+        felled = cells.get("volume_m3") if not issubclass(event, Handling) else None
+        units = {unit_of(amount) for _, amount in draws} | {unit_of(felled)}
+        if TONNES in units and "t_per_m3" not in cells:
+            cells["t_per_m3"] = self._usual_factor([code for code, amount in draws if unit_of(amount) == TONNES])
+        if units != {None}:
+            if issubclass(event, Leg) and (mass_t := weight_t(draws)):
+                self._check_weight(cells.setdefault("mass_t", mass_t), mass_t)
+            if felled:
+                cells["volume_m3"] = solid_m3(felled, cells, "volume_m3")
+            draws = [(code, amount and solid_m3(amount, cells, "from")) for code, amount in draws]
+        for unit, name in FACTOR_OF.items():
+            # A factor copied down a column says nothing of a row in m³, but a corrected estimate is still one.
+            if name not in fields or (unit not in units and self.at is None):
+                cells.pop(name, None)
+        return draws
+
+    def _usual_factor(self, codes: list[str]) -> str:
+        batches = [self.state.need(Batch, code) for code in codes if code != UNRESOLVED]
+        for batch in batches:
+            if step_at(self.state, batch.shaped_by).timber.products and self.at is None:
+                raise RefusedError(
+                    [missing("t_per_m3", f"Lot {batch.lot} is not roundwood, so it has no usual factor.")]
+                )
+        return plain(tonnes_per_m3(self.state, self.author.key, *(batch.holder for batch in batches)))
+
+    def _check_weight(self, stated_t: str, drawn_t: str) -> None:
+        if _DRAWN_VOLUME.from_text(stated_t) != drawn_t:
+            message = f"It says {stated_t} t, and `from` says {drawn_t} t."
+            self.problems.append(Problem("bad_value", message, "Give the weight once.", "mass_t"))
 
     def _unused_code(self) -> str:
         """A draft takes 80 random bits on trust. The append looks them up, with all the others in one query."""
@@ -108,8 +158,7 @@ class Resolver:
             self.problems.append(Problem("overdraw", f"Nothing is left of lot {batch.lot}.", remedy, field))
         return plain(left_m3)
 
-    def _draw(self, name: str, volume: str | None) -> dict[str, str]:
-        code = self.batch_code(name, "from")
+    def _draw(self, code: str, volume: str | None) -> dict[str, str]:
         return {"batch": code, "volume_m3": self._all_left(code, "from") if volume is None else volume}
 
     def _check_moved(self, text: str, data: dict[str, Any]) -> None:

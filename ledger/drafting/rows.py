@@ -1,15 +1,18 @@
 """A row is one event as a person writes it: text cells, with names where a statement has codes."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, Protocol
 
 from msgspec import Struct
 
+from cerna.ledger.drafting.short_forms import SHORT_COLUMNS
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.kinds import Choice, Day, Kind, Many, Text
 from cerna.ledger.events.model import fields_of
 from cerna.ledger.events.types.timber import TimberEvent
 from cerna.ledger.problems import Problem
+from cerna.ledger.replay.state import State
 
 # These never enter the log: they are kept beside it, behind a salted hash.
 PRIVATE_COLUMNS = {
@@ -21,7 +24,7 @@ PRIVATE_COLUMNS = {
 }
 
 # Cerna fills these in; people never type them.
-DERIVED_FIELDS = frozenset({"batch", "statement", "event", "private"})
+DERIVED_FIELDS = frozenset({"batch", "statement", "event", "private", "group", "pending"})
 
 CORRECTION_COLUMNS: dict[str, Kind] = {
     "event_type": Text("Type of the event to insert, or to change to"),
@@ -54,6 +57,20 @@ def reader_columns_of(type_name: str) -> dict[str, Kind]:
     return by_type.get(type_name, {})
 
 
+class Log(Protocol):
+    """What rows are tried against."""
+
+    @property
+    def state(self) -> State: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def find_statements(self, statement_ids: Sequence[str]) -> Mapping[tuple[str, str], int]: ...
+
+    def leaves_at(self, indices: Iterable[int]) -> Mapping[int, bytes]: ...
+
+
 class Row(Struct, frozen=True):
     """Cells are trimmed and never empty. Numbers have a decimal point, dates are ISO, and choices are English."""
 
@@ -81,22 +98,27 @@ class Plan(Struct, frozen=True):
 
 
 class Options(Struct, frozen=True):
-    confirm_repeats: bool = False  # accept new rows with the type, lot and date of an imported one
+    confirm_repeats: bool = False  # accept new rows that look like edits of imported ones
     correct: bool = False  # a known `ref` with other content becomes a correction
     known_by_content: bool = True  # False for single events, where the same content twice is two events
+    insert_late: bool = False  # a row dated before later events of its lots is inserted before them
+
+
+def _field_columns(type_name: str) -> dict[str, Kind]:
+    fields = fields_of(event_types()[type_name]).values()
+    return {field.name: field.kind for field in fields if field.name not in DERIVED_FIELDS}
 
 
 @cache
 def columns_of(type_name: str) -> dict[str, Kind]:
     """The cells that a row of one type may have, besides `type`, `date`, `party` and the private ones."""
-    fields = fields_of(event_types()[type_name]).values()
-    columns = {field.name: field.kind for field in fields if field.name not in DERIVED_FIELDS}
+    columns = _field_columns(type_name)
     if type_name == "correction":
         timber = [name for name, event in event_types().items() if issubclass(event, TimberEvent)]
         mended = {name: columns_of(each)[name] for each, names in _ALSO_CORRECTED.items() for name in names}
-        of_timber = {name: kind for each in timber for name, kind in columns_of(each).items()}
+        of_timber = {name: kind for each in timber for name, kind in _field_columns(each).items()}
         return mended | of_timber | CORRECTION_COLUMNS | columns
-    return columns
+    return columns | {name: kind for name, kind in SHORT_COLUMNS.get(type_name, {}).items() if name not in columns}
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import Any
 from msgspec import Struct
 from typing_extensions import TypedDict
 
-from cerna.ledger.drafting.planner import Log
+from cerna.ledger.drafting.rows import Log
 from cerna.ledger.log.statement import new_statement_id
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.act import Act

@@ -44,9 +44,14 @@ def months_of(state: State, author: str, first: str, last: str) -> list[Journal]
     return [found.get(key) or Journal(key) for key in keys]
 
 
-def steps_dated(state: State, author: str, first: str, last: str) -> list[Step]:
-    """A party's steps from one day to another, both included, in order of entry. Voided ones are left out."""
+def steps_filed(state: State, author: str, first: str, last: str) -> list[Step]:
+    """All that a party has under the months of these days, voided steps included, in order of entry."""
     months = months_of(state, author, first, last)
     pages = state.need_all(Journal, [f"{month.key}:{page}" for month in months for page in range(month.full_pages)])
     indices = sorted({index for page in (*pages, *months) for index in page.steps})
-    return [step for step in steps_at(state, indices) if first <= step.date <= last and not step.voided]
+    return steps_at(state, indices)
+
+
+def steps_dated(state: State, author: str, first: str, last: str) -> list[Step]:
+    """A party's standing steps from one day to another, both included, in order of entry."""
+    return [step for step in steps_filed(state, author, first, last) if first <= step.date <= last and not step.voided]

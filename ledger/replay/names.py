@@ -6,7 +6,7 @@ from cerna.ledger.events.codes import folded
 from cerna.ledger.replay.records import Name
 from cerna.ledger.replay.state import State
 
-Namespace = Literal["party", "lot", "project"]
+Namespace = Literal["party", "former_party", "lot", "project"]
 
 
 def name_key(namespace: Namespace, name: str) -> str:

@@ -58,14 +58,22 @@ def made(step: Step, head: int) -> Batch:
     return Batch(step.batch, step.data["lot"], step.author, holder, left_m3, step.index, step.date, (step.index,), head)
 
 
-def _frees_its_name(act: Act, namesake: Batch, made_by: Step) -> bool:
-    """The name of an emptied lot can be used again in a later year. Both keep it through corrections."""
+def made_on(state: State, batch: Batch) -> str:
+    return step_at(state, batch.steps[0]).date
+
+
+def frees_its_name(state: State, batch: Batch, date: str) -> bool:
+    """The name of an emptied lot can be used again in a later year."""
+    return not batch.left_m3 and made_on(state, batch)[:4] < date[:4]
+
+
+def _may_share_name(act: Act, namesake: Batch, made_by: Step) -> bool:
     if not act.follows(Rule.MILL_WORK):
         return False
-    year_then = step_at(act.state, namesake.steps[0]).date[:4]
-    if made_by.index != act.index:
-        return year_then != made_by.date[:4]
-    return year_then < made_by.date[:4] and not namesake.left_m3
+    if made_by.index == act.index:
+        return frees_its_name(act.state, namesake, made_by.date)
+    # A correction claims the name again, and may have put timber back into the older lot.
+    return made_on(act.state, namesake)[:4] != made_by.date[:4]
 
 
 def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
@@ -73,7 +81,7 @@ def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
     namesakes = name.codes if (name := state.get(Name, key)) else ()
     for code in namesakes:
         namesake = state.need(Batch, code)
-        if namesake.author == batch.author and not _frees_its_name(act, namesake, made_by):
+        if namesake.author == batch.author and not _may_share_name(act, namesake, made_by):
             message = f"There is already a lot {batch.lot} by {state.need(Party, batch.author).name}."
             raise refusal("lot_exists", message, "Give the new lot another name.", "lot", values={"lot": batch.lot})
     claim_supplier_lot(act, made_by, batch.lot)  # first, as it loads the batches of a name and this one is not saved

@@ -10,14 +10,20 @@ from cerna.ledger.replay.lookups import has_mandate
 from cerna.ledger.replay.names import Namespace, codes_named
 from cerna.ledger.replay.records import Batch, Party, Project
 from cerna.ledger.replay.state import State
+from cerna.ledger.replay.stock import made_on
 from cerna.ledger.views.access import takes_part
 
 Owned = TypeVar("Owned", Batch, Project)
 
 
+def party_named(state: State, name: str) -> Party | None:
+    """By its name or code, or by a name that it used to have and nobody has now."""
+    codes = codes_named(state, "party", name) or codes_named(state, "former_party", name)
+    return state.get(Party, codes[-1] if codes else read_code(name) or "")
+
+
 def find_party(state: State, name: str, field: str = "party") -> Party:
-    codes = codes_named(state, "party", name)
-    party = state.get(Party, codes[0] if codes else read_code(name) or "")
+    party = party_named(state, name)
     if party is None:
         raise refusal("unknown_party", f"No party is called {shown(name)}.", "`cerna party list` shows them.", field)
     return party
@@ -60,7 +66,18 @@ def lots_named(state: State, name: str) -> list[Batch]:
     return _named(state, Batch, "lot", name) or _by_code(state, Batch, name)
 
 
-def find_batch(state: State, name: str, party: Party | None, field: str = "lot", *, anyones: bool = False) -> Batch:
+def _of_its_year(state: State, candidates: Sequence[Batch], on: str) -> list[Batch]:
+    """Of each party's lots of one name, the last that had been made by that day."""
+    by_author: dict[str, Batch] = {}
+    for batch in sorted(candidates, key=lambda batch: made_on(state, batch)):
+        if batch.author not in by_author or not on or made_on(state, batch) <= on:
+            by_author[batch.author] = batch
+    return list(by_author.values())
+
+
+def find_batch(
+    state: State, name: str, party: Party | None, field: str = "lot", *, anyones: bool = False, on: str = ""
+) -> Batch:
     """A party finds by name the lots that it made, holds or may haul. A code finds any batch."""
 
     def in_hand(batch: Batch) -> bool:
@@ -74,6 +91,8 @@ def find_batch(state: State, name: str, party: Party | None, field: str = "lot",
         whose = f"{party.name} has" if party and not anyones else "There is"
         remedy = "Check its spelling, and that the event that makes it or passes it on comes first."
         raise refusal("unknown_lot", f"{whose} no lot called {shown(name)}.", remedy, field)
+    if len(candidates) > 1:
+        candidates = _of_its_year(state, candidates, on)
     if party and len(candidates) > 1:
         candidates = _narrowed(candidates, lambda batch: in_hand(batch) and batch.left_m3 > 0)
     return _only(state, candidates, name, field)

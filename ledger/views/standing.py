@@ -10,5 +10,5 @@ from cerna.ledger.views.batches import batch_methodology
 def standing_gaps(state: State, batch: Batch) -> list[str]:
     """The codes of the reasons why the lot would not count if it were built in today."""
     timber = step_at(state, batch.shaped_by).timber
-    eligible = batch_methodology(state, batch).eligible_products.issuperset(timber.products)
+    eligible = not timber.byproduct and batch_methodology(state, batch).eligible_products.issuperset(timber.products)
     return gaps(timber) + missing_papers(timber) + ([] if eligible else ["ineligible_product"])

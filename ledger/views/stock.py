@@ -3,11 +3,23 @@
 from typing_extensions import TypedDict
 
 from cerna.ledger.events.kinds import plain
+from cerna.ledger.events.types.mill import Packing
+from cerna.ledger.replay.handlers.settlements import loads_took_m3
+from cerna.ledger.replay.journal import steps_dated
 from cerna.ledger.replay.lookups import mandate_key, step_at
 from cerna.ledger.replay.records import Batch, Mandate, Party
+from cerna.ledger.replay.settled import is_estimate
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.batches import BatchSummary, batch_summary
 from cerna.ledger.views.standing import standing_gaps
+from cerna.ledger.views.whereabouts import (
+    has_estimated_volume,
+    leg_to_undo,
+    tonnes_per_m3,
+    unconfirmed_leg,
+    would_count,
+    yard_place,
+)
 
 MAX_MANDATES_LISTED = 1_000
 
@@ -22,6 +34,15 @@ class ArrivingLeg(TypedDict):
     carrier: str
     ref: str | None
     mass_t: str | None
+    distance_km: str
+    group: str | None  # the same on the legs of one lorry
+
+
+class Pack(TypedDict):
+    pieces: int
+    thickness_mm: str
+    width_mm: str
+    length_mm: str
 
 
 class StockItem(BatchSummary):
@@ -30,6 +51,16 @@ class StockItem(BatchSummary):
     last_type: str
     declared: bool
     arriving: ArrivingLeg | None
+    yard: str | None
+    yard_order: str | None  # sorts a yard's lots by arrival
+    would_count: bool  # whether it can still earn credits
+    estimated: bool  # its volume
+    provisional: bool  # some energy behind it waits for its bill
+    pack: Pack | None
+    sent_by: str | None  # code of the party that a return would go to
+    t_per_m3: str  # for a load that is drawn from it by weight
+    felled_m3: str | None  # what its loads have taken, if it is a harvest still in the forest
+    last_event_on: str
     gaps: list[str]  # why it would not count if it were built in today
 
 
@@ -44,11 +75,8 @@ class Site(TypedDict):
 
 
 def _arriving(state: State, batch: Batch) -> ArrivingLeg | None:
-    """The leg that passed the batch to its holder, until the holder confirms it."""
-    step = step_at(state, batch.shaped_by)
-    while "to" not in step.data and not step.creates:
-        step = step_at(state, step.takes[0].parent)
-    if step.data.get("to") != batch.holder or step.received:
+    step = unconfirmed_leg(state, batch)
+    if step is None:
         return None
     return {
         "entry": step.index,
@@ -58,11 +86,44 @@ def _arriving(state: State, batch: Batch) -> ArrivingLeg | None:
         "carrier": state.need(Party, step.author).name,
         "ref": step.data.get("ref"),
         "mass_t": step.data.get("mass_t"),
+        "distance_km": step.data["distance_km"],
+        "group": step.data.get("group"),
     }
 
 
-def stock_item(state: State, batch: Batch) -> StockItem:
+def pack_of(state: State, batch: Batch) -> Pack | None:
+    """What the lot measured when it was made up, if it is a pack."""
+    first = step_at(state, batch.steps[0])
+    if first.type != Packing.TYPE:
+        return None
+    data = first.data
+    return {
+        "pieces": data["pieces"],
+        "thickness_mm": data["thickness_mm"],
+        "width_mm": data["width_mm"],
+        "length_mm": data["length_mm"],
+    }
+
+
+def open_fellings(state: State, holder: str, today: str) -> list[Batch]:
+    """Estimated harvests of the last year whose loads have taken all of the estimate, and which are not closed."""
+    since = f"{int(today[:4]) - 1}{today[4:]}"
+    if "forester" not in state.need(Party, holder).roles:
+        return []
+    harvests = [step for step in steps_dated(state, holder, since, today) if not step.takes and is_estimate(step)]
+    batches = state.need_all(Batch, [step.batch for step in harvests])
+    return [
+        batch
+        for batch, step in zip(batches, harvests, strict=True)
+        if batch.shaped_by == step.index and not batch.left_m3
+    ]
+
+
+def stock_item(state: State, batch: Batch, caller: str | None = None) -> StockItem:
     last = step_at(state, batch.shaped_by)
+    place = yard_place(state, batch)
+    leg = leg_to_undo(state, batch)
+    felled_m3 = loads_took_m3(state, batch)
     return {
         **batch_summary(state, batch),
         "holder_code": batch.holder,
@@ -70,6 +131,16 @@ def stock_item(state: State, batch: Batch) -> StockItem:
         "last_type": last.type,
         "declared": last.timber.declared is not None,
         "arriving": _arriving(state, batch),
+        "yard": place.yard if place else None,
+        "yard_order": place.order if place else None,
+        "would_count": would_count(state, batch),
+        "estimated": has_estimated_volume(state, batch),
+        "provisional": last.timber.provisional,
+        "pack": pack_of(state, batch),
+        "sent_by": leg.holder if leg and leg.holder != batch.holder else None,
+        "t_per_m3": plain(tonnes_per_m3(state, caller or batch.holder, batch.holder)),
+        "felled_m3": None if felled_m3 is None else plain(felled_m3),
+        "last_event_on": max(batch.shaped_on, step_at(state, batch.steps[-1]).date),
         "gaps": standing_gaps(state, batch),
     }
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from cerna.ledger.drafting.completion import completes
+from cerna.ledger.drafting.measures import PENDING, split_sources, weight_t
 from cerna.ledger.drafting.resolver import Resolver
 from cerna.ledger.events.catalogue import event_type
 from cerna.ledger.events.kinds import BadValueError
@@ -55,6 +56,8 @@ def _cells_of(step: Step) -> dict[str, str]:
     for name, value in step.data.items():
         if name == "from":
             cells[name] = " + ".join(f"{draw['batch']}:{draw['volume_m3']}" for draw in value)
+        elif name == PENDING:
+            cells |= dict.fromkeys(value, PENDING)
         elif name != "batch":
             cells[name] = " + ".join(value) if isinstance(value, list) else str(value)
     return cells
@@ -92,7 +95,7 @@ def correction(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
         inserted = resolver.data(event_type(type_name).TYPE, {"lot": target.batch, **changes})
         return data | {"event": {"type": type_name, "date": date, "data": inserted}}
     cleared = {name.strip() for name in changes.pop("clear", "").split("+")} - {""}
-    if unknown := cleared - target.data.keys():
+    if unknown := cleared - {*target.data, *target.data.get(PENDING, ())}:
         raise refusal("bad_value", f"Entry {data['entry']} has no {', '.join(unknown)}.", "Check the name.", "clear")
     if not (changes or cleared or type_name or date):
         raise refusal("missing", "The correction changes nothing.", "State the fields as they should be.", "entry")
@@ -100,5 +103,7 @@ def correction(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
         stated = {name: value for name, value in target.data.items() if name not in cleared}
         stated |= resolver.fields(target.type, changes)
         return data | {"event": {"type": type_name or target.type, "date": date or target.date, "data": stated}}
+    if "from" in changes and weight_t(split_sources(changes["from"])):
+        cleared.add("mass_t")
     kept = {name: text for name, text in _cells_of(target).items() if name not in cleared | {"input_m3"}}
     return data | {"event": restated(resolver, target, type_name or target.type, date or target.date, kept | changes)}

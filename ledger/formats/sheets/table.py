@@ -169,7 +169,7 @@ class Table:
     def _adds_up(self, totals: dict[str, str]) -> bool:
         for row in self.rows[self._summed_rows :]:
             for name in self._amounts.intersection(row.cells):
-                if not row.cells[name].endswith(UNREAD):
+                if row.cells[name][-1].isdecimal():
                     self._sums[name] += Decimal(row.cells[name])
         self._summed_rows = len(self.rows)
         amounts = {name: text for name, text in totals.items() if name not in WEIGHINGS}

@@ -13,14 +13,18 @@ from cerna.ledger.drafting.rows import all_columns, columns_of
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.kinds import EARLIEST_DATE, Choice, Day, Flag, Kind
 from cerna.ledger.events.model import fields_of
+from cerna.ledger.events.types.timber import RESOURCE_OF
 from cerna.ledger.formats.sheets.headers import own_unit
 from cerna.ledger.language.words import catalogue, term
 
 MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
-_TYPES = ("harvest", "transport", "processing", "drying", "regroup", "delivery", "installation", "disposal")
+_TYPES = (
+    *("harvest", "transport", "receipt", "processing", "drying", "packing", "regroup", "delivery", "return"),
+    *("installation", "disposal", "gain", "energy_bill", "felling_end"),
+)
 _LAST_ROW = 1_048_575
-_UNITS_NOT_SHOWN = (None, "factor", "0 to 1", "count")
+_UNITS_NOT_SHOWN = (None, "factor", "0 to 1", "count", "t/m³", "m³/st")
 _LEG = {"mode": "road", "fuel_type": "diesel"}
 _EXAMPLE: tuple[dict[str, Any], ...] = (
     {"type": "harvest", "date": "2025-03-03", "volume_m3": 100, "species": "Pinus pinaster", "fuel_l": 1000}
@@ -87,7 +91,9 @@ class _Template:
             earliest = datetime.date.fromisoformat(EARLIEST_DATE)
             return {"validate": "date", "criteria": ">=", "value": earliest, "error_message": self.words["day"]}
         if own_unit(name, kind):
-            return {"validate": "decimal", "criteria": ">=", "value": 0, "error_message": self.words["amount"]}
+            takes_words = name in RESOURCE_OF  # such as "pending"
+            rule = {"validate": "decimal", "criteria": ">=", "value": 0}
+            return rule | {"error_message": self.words["amount"], "show_error": not takes_words}
         return None
 
     def table(self, title: str, names: list[str], rows: list[dict[str, Any]]) -> None:
@@ -113,11 +119,14 @@ class _Template:
                     )
 
     def _need(self, name: str, type_name: str) -> str:
-        field = fields_of(event_types()[type_name]).get(name)
-        if name in ("type", "date", "lot") or (field and field.required) or (name, type_name) == ("from", "regroup"):
+        event = event_types()[type_name]
+        field = fields_of(event).get(name)
+        is_needed = field and field.required and name not in event.LOOK.filled_in
+        is_source = name == "from" and type_name in ("regroup", "packing")
+        if name in ("type", "date") or (name == "lot" and "batch" in fields_of(event)) or is_needed or is_source:
             return self.words["required"]
         is_common = not any(name in columns_of(each) for each in _TYPES)
-        return self.words["optional"] if field or is_common else ""
+        return self.words["optional"] if name in columns_of(type_name) or is_common else ""
 
     def guide(self) -> None:
         sheet, bold = self.book.add_worksheet(self.words["guide"]), self.book.add_format({"bold": True})

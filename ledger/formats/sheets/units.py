@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from cerna.ledger.drafting.measures import FACTOR_OF
 from cerna.ledger.formats.sheets.vocabulary import key, words
 
 # What each unit measures, and its size in that measure's smallest unit here.
@@ -15,8 +16,10 @@ _UNITS = {
     "MWh": ("energy", "3600"),
     "L": ("volume", "1"),
     "m³": ("volume", "1000"),
-    "m": ("length", "1"),
-    "km": ("length", "1000"),
+    "mm": ("length", "1"),
+    "cm": ("length", "10"),
+    "m": ("length", "1000"),
+    "km": ("length", "1000000"),
     "kg/m³": ("density", "1"),
     "t/m³": ("density", "1000"),
     "%": ("share", "1"),
@@ -32,6 +35,11 @@ def unit_named(text: str) -> str | None:
 
 def is_convertible(unit: str, to: str) -> bool:
     return unit == to or (unit in _UNITS and to in _UNITS and _UNITS[unit][0] == _UNITS[to][0])
+
+
+def timber_unit(unit: str) -> str | None:
+    """The unit that a row keeps for timber that is not in solid m³ under bark. The ledger converts it."""
+    return "t" if is_convertible(unit, "t") else unit if unit in FACTOR_OF else None
 
 
 def converted(amount: Decimal, unit: str, to: str) -> Decimal:

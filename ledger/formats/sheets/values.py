@@ -3,21 +3,23 @@
 import re
 from decimal import Decimal
 
+from cerna.ledger.drafting.measures import FACTOR_OF, PENDING
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, all_columns
 from cerna.ledger.events.catalogue import holds_files
 from cerna.ledger.events.kinds import BadValueError, Choice, Day, Flag, Kind, Many, Quantity, shown
 from cerna.ledger.events.model import Nested, fields_of
+from cerna.ledger.events.types.timber import MILL_PRODUCTS, RESOURCE_OF
 from cerna.ledger.formats.sheets.cells import Cell, Merged, Number, Special, text_of
 from cerna.ledger.formats.sheets.dates import date_readings
 from cerna.ledger.formats.sheets.habits import AmbiguousError, Habit, Habits
 from cerna.ledger.formats.sheets.headers import Column, in_unit, own_unit
 from cerna.ledger.formats.sheets.number_formats import serial_date
 from cerna.ledger.formats.sheets.numbers import canonical_number, number_readings, split_unit
-from cerna.ledger.formats.sheets.units import converted, is_convertible, unit_named
+from cerna.ledger.formats.sheets.units import converted, is_convertible, timber_unit, unit_named
 from cerna.ledger.formats.sheets.vocabulary import botanical_name, choice_words, key, tidy, words
 
 _FREE_TEXT = frozenset(("note", "reason", "cause", *PRIVATE_COLUMNS))
-_NAMES = ("lot", "from", "ref")
+_NAMES = ("lot", "lots", "from", "ref")
 # Any text in these counts as having the document, so "no" must not.
 _DOCUMENTS = ("certificate", "due_diligence", "fuel_certificate", "felling_licence")
 _DASHES = frozenset(("-", "--", "---", "–", "—"))
@@ -26,6 +28,7 @@ _ERROR = re.compile(
     r"#{3,}|#[¡¿]?(N/[AD]|DIV/0|REF|VALUE|VALOR|NAME|NOMBRE|NOME|NUM|NÚM|NULL|NULO|SPILL|CALC|ERROR)[!?]?|Err:[0-9]{3}",
     re.IGNORECASE,
 )
+_PRODUCT = Choice("An output's product", MILL_PRODUCTS)
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([0-9=+@-].*)""")
 _LOST_DIGITS = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]{2}")
 _LOST_LETTERS = re.compile("\ufffd|Ã[\x81-\xbf“‘‰š]")
@@ -46,10 +49,25 @@ def _wrong_unit(unit: str, wanted: str) -> BadValueError:
     return BadValueError(f"An amount in {unit} cannot be turned into {wanted}.", f"Give it in {wanted}.")
 
 
+def _with_unit(amount: Decimal, unit: str, kept: str) -> str:
+    return f"{canonical_number(converted(amount, unit, kept))} {kept}"
+
+
 def species_named(text: str) -> str:
     if species := words("genera").get(key(text)):
         raise BadValueError(f"{shown(text)} may be {species}.", "Name the species.")
     return botanical_name(text) or text
+
+
+def short_forms_in_english(cells: dict[str, str]) -> dict[str, str]:
+    """For a command's options, whose numbers are already plain: the words inside `outputs`, and `pending`."""
+    cells = cells | {name: PENDING for name in RESOURCE_OF if key(cells.get(name, "")) in words("pending")}
+    if "outputs" in cells:
+        products = choice_words("product", _PRODUCT)
+        cells["outputs"] = re.sub(
+            "(?<=:)[^:+]+(?=:)", lambda word: products.get(key(word[0]), word[0]), cells["outputs"]
+        )
+    return cells
 
 
 class CellReader:
@@ -74,6 +92,8 @@ class CellReader:
             cell = self.renamed.get(tidy(text_of(cell)).casefold(), cell)
         if isinstance(cell, str) and not (cell := self._cleaned(cell)):
             return name, ""
+        if name in RESOURCE_OF and isinstance(cell, str) and key(cell) in words("pending"):
+            return name, PENDING
         if self.unit:
             return self._quantity(cell, self.unit)
         if isinstance(self.kind, Day):
@@ -110,6 +130,8 @@ class CellReader:
                 "ambiguous_unit", f"It may be in {either}.", "State the unit in the header, the cell or a mapping."
             )
         name = self.column.name
+        if name == "volume_m3" and unit in FACTOR_OF:
+            return name, _with_unit(amount, unit, unit)
         if not is_convertible(unit, own):
             raise _wrong_unit(unit, own)
         if (column := in_unit(name, unit)) and column.name != name:
@@ -145,12 +167,12 @@ class CellReader:
             raise BadValueError(f"The spreadsheet made it the {what} {text[:30]}, so its spelling is lost.", _AS_TEXT)
         return tidy(text)
 
-    def _word(self, text: str, kind: Kind) -> str:
+    def _word(self, text: str, kind: Kind, field_name: str = "") -> str:
         name = self.column.name
         if holds_files(kind):
             return text
         if isinstance(kind, Choice):
-            return choice_words(name, kind).get(key(text), text)
+            return choice_words(field_name if name == "outputs" else name, kind).get(key(text), text)
         if isinstance(kind, Flag):
             return words("flags").get(key(text), text)
         if isinstance(kind, Many):
@@ -158,10 +180,12 @@ class CellReader:
         if isinstance(kind, Nested):
             fields = list(fields_of(kind.struct).values())
             parts = zip(text.split(":", len(fields) - 1), fields, strict=False)
-            return ":".join(self._word(part.strip(), field.kind) for part, field in parts)
+            return ":".join(self._word(part.strip(), field.kind, field.name) for part, field in parts)
         if isinstance(kind, Quantity) and text:
             amount, written = _amount(text, self.habits.listed_numbers)
             unit = unit_named(written) or kind.unit
+            if name == "from" and (kept := timber_unit(unit)):
+                return _with_unit(amount, unit, kept)
             if not is_convertible(unit, kind.unit):
                 raise _wrong_unit(unit, kind.unit)
             return canonical_number(converted(amount, unit, kind.unit))
