@@ -12,7 +12,7 @@ from cerna.ledger.replay.lookups import has_mandate
 from cerna.ledger.replay.records import Batch, Project
 from cerna.ledger.reports.labels import Layout, render_labels
 from cerna.ledger.views.access import forbidden, takes_part
-from cerna.ledger.views.batches import batch_summary
+from cerna.ledger.views.packs import label_view
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 from cerna.ledger.views.stock import Mandates, Site, StockItem, mandates_of, open_fellings, stock_item
 
@@ -72,7 +72,7 @@ def print_labels(
         raise refusal("too_many_labels", message, "Print them in parts.", "copies")
     with ledger.read() as snapshot:
         lots = [lot_for(reader, snapshot.state, code) for code in batch]
-        batches = [batch_summary(snapshot.state, lot) for lot in lots]
+        batches = [label_view(snapshot.state, lot) for lot in lots]
         labelled = [lot.key for lot in lots if reader.may_label(snapshot.state, lot)]
     tokens = {code: ledger.label_token(code) for code in labelled}
     repeated = [each for each in batches for _ in range(copies)]

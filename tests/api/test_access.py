@@ -46,7 +46,7 @@ TABLE = [
     ("POST", f"{V1}/cosignatures", {"verifier"}),
     ("POST", f"{V1}/statements", ANYONE),
     ("POST", f"{V1}/statements/bulk", ANYONE),
-    *(("POST", f"{V1}/{name}", PARTY) for name in ("drafts", "sheets", "files", "label-photos")),
+    *(("POST", f"{V1}/{name}", PARTY) for name in ("drafts", "trials", "sheets", "files", "label-photos")),
     ("GET", f"{V1}/sheets/mappings", PARTY),
     ("GET", f"{V1}/sheets/template", ANYONE),
     ("GET", f"{V1}/attachments/{{digest}}", ANYONE, "{published}"),
@@ -67,6 +67,7 @@ TABLE = [
         ("GET", BATCH + part, ANYONE, "{batch}")
         for part in ("", "/token", "/events", "/explanation", "/footprint", "/footprint.pdf")
     ),
+    ("GET", f"{BATCH}/label", ANYONE, "{batch}"),
     ("GET", f"{BATCH}/proof", ANYONE, "{batch}", "?entries={harvest}"),
     ("GET", f"{BATCH}/exports/{{name}}", ANYONE, "{batch}", "epcis.jsonld"),
     ("GET", f"{PROJECT}/summary", ANYONE, "{project}"),
@@ -164,6 +165,7 @@ def _bodies(world):
         "statements": {"content": statement},
         "statements/bulk": {"content": b'{"statements":[%s]}' % statement},
         "drafts": {"json": {"rows": []}},
+        "trials": {"json": {"events": []}},
         "previews": {"json": {"rows": []}},
         "cosignatures": {"json": {"size": world.size, "line": line}},
         "sheets": sheet,

@@ -184,15 +184,17 @@ def test_an_event_that_the_server_fails_on_holds_up_only_its_own_lot(phone, worl
 
 
 def test_a_ticket_counts_once_whether_it_comes_by_sheet_or_by_phone(phone, world):
-    world.add([harvest("A", ref="albará 7")], "forester")
+    world.add([harvest("monte-7", ref="albará 7", date=TODAY)], "forester")
     page = phone("forester")
+    page.context.set_offline(True)
     visit(page, "log/harvest")
     page.get_by_text("More details").click()
     type_in(page, HARVEST | {"Ticket number": "ALBARÁ 7"})
     sign(page)
+    page.context.set_offline(False)
     expect(page.locator(".event")).to_contain_text("That number is already recorded")
     page.get_by_role("link", name="Mend").click()
-    type_in(page, {"Ticket number": "Albará 8"})
+    type_in(page, {"Ticket number": "Albará 8", "Lot name": "MONTE-8"})
     sign(page)
     expect_states(page, "Recorded")
 

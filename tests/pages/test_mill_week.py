@@ -5,7 +5,6 @@ Run with -s to see the taps and fields of each job.
 """
 
 import datetime
-import json
 import re
 
 import pytest
@@ -14,8 +13,8 @@ from playwright.sync_api import expect
 from cerna.ledger.home import Home
 from tests.support.browser import DESK, assert_accessible
 from tests.support.clerk import Clerk, Effort, Tally
-from tests.support.paths import EXAMPLES
-from tests.support.pdfs import pages_of
+from tests.support.paths import expected
+from tests.support.pdfs import Pdf
 from tests.support.phones import NETWORK_NOISE
 from tests.support.server import serving
 
@@ -226,10 +225,9 @@ def saw_dry_and_pack(week, mill):
     with week.job("Get their labels"), mill.page.expect_download() as labels:
         mill.picture("labels")
         mill.tap("Descargar el PDF")
-    pages = pages_of(labels.value.path().read_bytes())
-    assert len(pages) == 12
-    for fact in ("PAQ-12", "24", "100 × 200 mm", "4000 mm", "14 %", "1,92 m³", "PEFC/14-99-99999", "PEFC/14-99-00010"):
-        assert fact in pages[-1]
+    printed = Pdf(labels.value.path())
+    assert len(printed.pages) == 12
+    printed.says("PAQ-12", "PIEZAS 24", "100 × 200 mm", "4000 mm", "14 %", "PEFC/14-99-99999", "PEFC/14-99-00010")
     mill.settle()
 
 
@@ -360,5 +358,6 @@ def test_a_mills_week(week, cerna):
         "Share the month's bill",
     ):
         assert jobs[name].forms == 1
-    expected = json.loads((EXAMPLES / "mill-day.expected.json").read_text())
-    print(expected, cerna.json("credits", "ESCOLA"))
+    for figures in expected("mill-day")["projects"]:
+        found = cerna.json("credits", figures["project"])
+        assert {name: found[name] for name in figures} == figures

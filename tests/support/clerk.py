@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
+from playwright.sync_api import TimeoutError as StillWaitingError
 from playwright.sync_api import expect
 
 
@@ -86,7 +88,10 @@ class Clerk:
         """One tap, so a warning that nobody expected fails the test."""
         self.tally.current.forms += 1
         self.press_sign()
-        self.page.wait_for_url(lands_on)
+        try:
+            self.page.wait_for_url(lands_on)
+        except StillWaitingError:
+            pytest.fail(str(self.page.locator("main :is(.error, .alert):visible").all_inner_texts()))
         self.drawn()
 
     def sign_act(self):

@@ -23,6 +23,7 @@ const QUESTIONS = {
   ambiguous_date: ["reading", "dates", ["day-first", "month-first"]],
   ambiguous_encoding: ["reading", "encoding", ["windows-1252", "cp850", "mac-roman"]],
   possible_repeat: ["options", "confirm_repeats", [true]],
+  late_event: ["options", "insert_late", [true]],
   ref_changed: ["options", "correct", [true]],
 };
 
@@ -97,7 +98,9 @@ export async function sheetScreen(company) {
 
   function questions(problems) {
     const answer = (change, label) => h("button.secondary", { onclick: () => (change(), read()) }, label);
-    const codes = new Set(problems.map(({ code }) => code));
+    const codes = new Set(
+      problems.map(({ code, values }) => (code === "date_order" && values?.entry ? "late_event" : code)),
+    );
     const worksheet = codes.has("ambiguous_worksheet") && line("worksheet", {});
     return h(
       "div.row",

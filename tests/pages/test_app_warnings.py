@@ -1,0 +1,193 @@
+"""What the app says before a signature, and how it mends what a lot lacks."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.phones import expect_states, phone, sign, sync, type_in, visit
+from tests.support.rows import delivery, drying, harvest, processing, transport
+
+__all__ = ["phone"]
+
+HARVEST = {"Lot name": "A", "Species": "Pinus pinaster", "Volume": "100", "Diesel": "1000", "Lubricants": "95"}
+PAPERS = {"FSC or PEFC": "PEFC/14-99-99999", "EUDR": "25ESAB12CD3456"}
+
+
+def press_sign(page):
+    page.locator("main button.sign").click()
+
+
+def open_lot(page, world, lot):
+    sync(page)
+    visit(page, f"b/{world.batch(lot)['code']}")
+
+
+@pytest.mark.parametrize("offline", [False, True])
+def test_warnings_come_before_the_signature(phone, world, offline):
+    page, size = phone("forester"), world.size
+    sync(page)
+    page.context.set_offline(offline)
+    visit(page, "log/harvest")
+    for typed, offered in {
+        "PIÑEIRO do pais": ["Pinus pinaster"],
+        "Pinus radiatta": ["Pinus radiata"],
+        "p. sylvestris": ["Pinus sylvestris"],
+        "eucalipto": ["Eucalyptus globulus", "Eucalyptus nitens"],
+        "pinus PINASTER": [],
+        "Betula alba": [],
+    }.items():
+        type_in(page, {"Species": typed})
+        expect(page.locator(".offers button")).to_have_text(offered)
+    type_in(page, HARVEST | {"Species": "Betula alba", "Diesel": "10000", "FSC or PEFC": "en trámite"})
+    press_sign(page)
+    warnings = page.locator(".warnings")
+    for words in ("will not earn credits", "no FSC or PEFC", "no EUDR", "Betula alba is not", "100 L/m³"):
+        expect(warnings).to_contain_text(words)
+    expect(page.locator("#dock .count")).to_have_count(0)
+    type_in(page, HARVEST | PAPERS)
+    expect(warnings).to_be_empty()
+    press_sign(page)
+    page.context.set_offline(False)
+    expect_states(page, "Recorded")
+    assert world.size == size + 1
+
+
+def test_each_gap_has_the_button_that_mends_it(phone, world):
+    world.add([harvest("A", certificate=None), processing("A")])
+    world.add([harvest("B", due_diligence=None), transport("B", to="all")], "forester")
+    page = phone("all")
+    open_lot(page, world, "B")
+    expect(page.locator(".gap").get_by_role("button")).to_have_text(["Ask forester"])
+    open_lot(page, world, "A")
+    expect(page.locator(".standing")).to_have_text("Will not earn credits")
+    expect(page.locator(".gap").get_by_role("link")).to_have_text(["Add the transport", "Correct", "Dry"])
+    page.get_by_role("link", name="Add the transport").click()
+    type_in(page, {"Distance": "40"})
+    sign(page)
+    open_lot(page, world, "A")
+    page.locator(".gap").get_by_role("link", name="Correct").click()
+    type_in(page, {"What was wrong": "The certificate came", "FSC or PEFC": "PEFC/14-99-99999"})
+    sign(page)
+    open_lot(page, world, "A")
+    expect(page.locator(".standing")).to_have_text("To be dried")
+    assert [event["type"] for event in world.batch("A")["events"]] == ["harvest", "transport", "processing"]
+
+
+def test_a_late_event_is_offered_as_an_insertion(phone, world):
+    world.add([harvest("A"), transport("A"), processing("A"), delivery("A")])
+    page = phone("all")
+    sync(page)
+    visit(page, f"log/drying/{world.batch('A')['code']}")
+    kiln = {
+        "Volume in": "50",
+        "Volume out": "50",
+        "Heat.*kWh": "15000",
+        "Heat source": "Biomass",
+        "Electricity": "2000",
+    }
+    type_in(page, kiln | {"Date": "2025-05-01"})
+    page.context.set_offline(True)
+    press_sign(page)
+    expect(page.locator("[data-name=date] .error")).to_contain_text("with signal you can put the event in its place")
+    page.context.set_offline(False)
+    press_sign(page)
+    expect(page.locator(".warnings")).to_contain_text("before: Delivery · A · 19 May 2025")
+    press_sign(page)
+    expect_states(page, "Recorded")
+    assert [event["type"] for event in world.batch("A")["events"]][-2:] == ["drying", "delivery"]
+    assert world.batch("A")["level"] == "A"
+
+
+def test_a_sheets_answers_are_saved_for_the_next_one(phone, world, cerna, tmp_path):
+    def upload(lot):
+        sheet = f"Día;Parcela X;Especie;volume_m3;fuel_l;lubricant_kg;Cor\n23/03/2025;{lot};pinaster;100;900;80;red\n"
+        file = {"name": "cortas.csv", "mimeType": "text/csv", "buffer": sheet.encode()}
+        page.locator("input[name=sheet]").set_input_files(file)
+
+    (tmp_path / "office.toml").write_text(
+        'ignore = ["Cor"]\n[columns]\n"Parcela X" = "lot"\n[fill]\ntype = "harvest"\n'
+    )
+    cerna("mapping", "save", "office", tmp_path / "office.toml")
+    page = phone("forester")
+    visit(page, "sheet")
+    upload("A")
+    type_in(page, {"Parcela X": "Lot name", "Every row": "Harvest"})
+    page.get_by_role("button", name="Continue").click()
+    type_in(page, {"Save these": "Cortas"})
+    sign(page)
+    visit(page, "sheet")
+    expect(page.get_by_label("Saved mapping")).to_have_value("own:Cortas")
+    upload("B")
+    sign(page)
+    visit(page, "sheet")
+    type_in(page, {"Saved mapping": "office"})
+    upload("C")
+    sign(page)
+    expect_states(page, "Recorded", "Recorded", "Recorded")
+    assert [world.batch(lot)["volume_m3"] for lot in "ABC"] == ["100.000"] * 3
+
+
+def test_a_run_is_checked_mended_and_built_on_with_no_signal(phone, world):
+    felled = [harvest("A"), harvest("B", certificate=None)]
+    world.add([*felled, transport("B", yard="PARQUE"), transport("A", yard="PARQUE", date="2025-03-11")])
+    page = phone("all")
+    sync(page)
+    page.context.set_offline(True)
+
+    def saw(volume_in, *volumes):
+        type_in(page, {"Volume in": volume_in})
+        for place, volume in enumerate(volumes):
+            page.locator(".output [data-name=volume_m3] input").nth(place).fill(volume)
+        press_sign(page)
+
+    visit(page, "saw")
+    page.get_by_label("Pending the bill").first.check()
+    saw("101", "50")
+    expect(page.locator("[data-name=input_m3] .error")).to_contain_text("only 100 m³")
+    saw("60", "50", "", "11")
+    expect(page.locator("[data-name=outputs] > .error")).to_contain_text("No more can come out")
+    type_in(page, {"From": "PARQUE · all mixed · 200\xa0m³"})
+    saw("160", "30", "", "11")
+    expect(page.locator(".warnings")).to_contain_text("no FSC or PEFC")
+    type_in(page, {"From": "PARQUE · counts for credits · 100\xa0m³"})
+    page.locator(".output [data-name=lot] input").first.fill("V")
+    saw("60", "30", "", "11")
+    expect_states(page, "Waiting")
+    visit(page, "pack")
+    type_in(page, {"Packs": "16", "Pieces": "24", "Thickness": "100", "Width": "200", "Length": "4000"})
+    press_sign(page)
+    expect(page.locator("[data-name=packs] .error")).to_contain_text("Only 30 m³")
+    type_in(page, {"Packs": "2"})
+    press_sign(page)
+    page.wait_for_url("**#/labels/**")
+    visit(page, "outbox")
+    page.get_by_role("link", name="Change").first.click()
+    saw("60", "31")
+    page.wait_for_url("**#/outbox")
+    page.context.set_offline(False)
+    expect_states(page, "Recorded", "Recorded")
+    assert [world.batch(lot)["left_m3"] for lot in ("A", "B", "V", "V-02")] == ["40.000", "100.000", "27.160", "1.920"]
+
+
+def test_packs_are_scanned_onto_a_lorry_and_all_but_one_arrive(phone, world, server):
+    size = {"pieces": 24, "thickness_mm": 100, "width_mm": 200, "length_mm": 4000}
+    packing = {"type": "packing", "date": "2025-04-15", "from": "A", "lot": "PAQ", "packs": 4, **size}
+    world.add([harvest("A"), transport("A"), drying("A"), packing])
+    mill, site = phone("all"), phone("installer")
+    sync(mill)
+    visit(mill, "lots/delivery")
+    for scanned in (server + world.label_path("PAQ-01"), "paq-02", "PAQ-02", world.batch("PAQ-04")["code"], "PAQ-99"):
+        mill.get_by_role("searchbox").fill(scanned)
+        mill.keyboard.press("Enter")
+    expect(mill.locator("[data-name=lots]")).to_contain_text("That lot is not in this list")
+    expect(mill.locator("[data-name=lots]")).to_contain_text("Ticked: 3 · 5.76 m³")
+    type_in(mill, {"Ticket": "S-1", "Receiver": "installer", "Distance": "66", "Net weight": "3.1"})
+    sign(mill)
+    expect_states(mill, "Recorded")
+    sync(site)
+    visit(site, f"receipt/{world.batch('PAQ-01')['code']}")
+    site.get_by_label("PAQ-04").uncheck()
+    sign(site)
+    expect_states(site, "Recorded")
+    legs = [world.batch(f"PAQ-0{number}")["events"][-1] for number in (1, 2, 4)]
+    assert sorted(leg["data"]["mass_t"] for leg in legs) == ["1.033333", "1.033333", "1.033334"]
+    assert [bool(leg["received_on"]) for leg in legs] == [True, True, False]
