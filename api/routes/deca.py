@@ -8,9 +8,12 @@ from fastapi import APIRouter, Depends, Request, Response
 from cerna.api.openapi import json_body, json_content
 from cerna.api.pages.deca import pdf_response
 from cerna.api.requests import After, Body, Caller, Limit, SignedReader, TheLedger, decode_body
+from cerna.ledger.events.jobs import jobs_of
+from cerna.ledger.events.types.timber import Transport
 from cerna.ledger.haulage.office import Office
 from cerna.ledger.haulage.requests import TripRequest
 from cerna.ledger.haulage.views import TripPage, TripView, trip_page, trip_view
+from cerna.ledger.problems import refusal
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS
 
 router = APIRouter(tags=["haulage"])
@@ -18,7 +21,9 @@ router = APIRouter(tags=["haulage"])
 _A_TRIP: dict[int | str, dict[str, Any]] = {200: json_content(TripView)}
 
 
-def _office(ledger: TheLedger, caller: Caller, reader: SignedReader) -> Office:
+def _office(request: Request, ledger: TheLedger, caller: Caller, reader: SignedReader) -> Office:
+    if request.state.job not in (None, *jobs_of(Transport)):
+        raise refusal("forbidden", "This key is limited to another job than loads.", "Use a key that may log loads.")
     return Office(ledger, caller, reader)
 
 

@@ -117,8 +117,8 @@ def tidied(request: TripRequest) -> TripRequest:
         try:
             return typed and tidy_value(name, typed)
         except BadValueError as error:
-            code = "bad_nif" if name.endswith("_nif") else "bad_value"
-            problems.append(Problem(code, error.message, error.remedy, field))
+            is_nif_field = name.endswith("_nif")
+            problems.append(Problem("bad_nif" if is_nif_field else "bad_value", error.message, error.remedy, field))
             return None
 
     values = {name: tidy(name, getattr(request, name), name) for name in KINDS}

@@ -39,7 +39,8 @@ class TripTable:
         found: list[tuple[str, str]] = []
         for side in (trips.c.carrier, trips.c.shipper):
             query = select(trips.c.position, trips.c.record).where(side == party, trips.c.position < (before or "~"))
-            found += self._connection.execute(query.order_by(trips.c.position.desc()).limit(limit)).tuples()
+            rows = self._connection.execute(query.order_by(trips.c.position.desc()).limit(limit))
+            found += [(row.position, row.record) for row in rows]
         return sorted(found, reverse=True)[:limit]
 
     def add(self, row: TripRow) -> None:

@@ -7,7 +7,7 @@ import zipfile
 import httpx
 import pytest
 
-from cerna.api.client import Client
+from cerna.api.client import Client, SigningKey
 from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.haulage.office import pdf_at_address
 from cerna.ledger.haulage.requests import TripRequest
@@ -141,6 +141,17 @@ def test_a_request_sent_twice_makes_one_document_and_its_code_is_no_one_elses(wo
     assert issue(world, code="0123456789ABCDEF") == issue(world, code="0123456789ABCDEF")
     with refused("code_taken"):
         issue(world, "all", code="0123456789ABCDEF")
+
+
+def test_only_a_key_that_may_log_loads_reaches_trips(world, server):
+    keys = {job: SigningKey.generate() for job in ("loads", "credits")}
+    world.add(
+        [{"type": "key", "date": TODAY, "party": "all", "public_key": keys[job].public, "job": job} for job in keys]
+    )
+    with Client(server, keys["loads"]) as driver, Client(server, keys["credits"]) as trader:
+        assert driver.post("/deca", STATED | {"shipper": "mill"})["version"] == 1
+        with refused("forbidden"):
+            trader.get("/deca")
 
 
 def test_a_persons_nif_is_filled_in_only_for_its_own_haulier(world):

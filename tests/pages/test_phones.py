@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from cerna.ledger.formats.label_photos import qr_texts
 from cerna.ledger.reports.labels import render_labels
 from tests.support.browser import assert_accessible
-from tests.support.phones import NETWORK_NOISE, expect_states, invitation, phone, sign, sync, type_in, visit
+from tests.support.phones import NETWORK_NOISE, TODAY, expect_states, invitation, phone, sign, sync, type_in, visit
 from tests.support.rows import harvest
 from tests.support.world import refused
 
@@ -171,3 +171,39 @@ def test_a_sync_between_press_and_release_does_not_swallow_the_tap(phone, world)
     page.wait_for_timeout(300)  # long enough for a redrawing that did not wait
     page.mouse.up()
     expect(page.locator("h1")).to_have_text("A")
+
+
+# Writes the stock and a waiting load as the first release stored them, with none of today's code but the signing.
+AS_RELEASED = """async ({lot, data, date}) => {
+  const done = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+  const database = await done(indexedDB.open("cerna", 1));
+  const store = (name) => database.transaction(name, "readwrite").objectStore(name);
+  const {key, origin} = await done(store("values").get("device"));
+  const {me, parties} = await done(store("values").get("seen"));
+  const mandates = {hauliers: [], holders: []};
+  await done(store("values").put({me, parties, mandates, notices: [], sites: [], lots: [lot], counted: []}, "seen"));
+  const signed = await (await import("/app/signing.js")).signStatement(key, origin, {type: "transport", date, data});
+  const shown = {route: `log/transport/${lot.code}`, lots: [{code: data.batch, lot: data.lot}]};
+  await done(store("outbox").put({...shown, statements: [signed], files: [], state: "waiting"}));
+}"""
+
+
+def test_an_outbox_stored_by_the_first_release_still_syncs(phone, world):
+    world.add([harvest("A")], "forester")
+    page, batch = phone("forester"), world.batch("A")
+    page.evaluate("navigator.serviceWorker.ready")
+    page.context.set_offline(True)
+    summary = ("code", "lot", "author", "holder", "products", "species", "volume_m3", "left_m3", "date", "voided")
+    held = {"holder_code": world.code("forester"), "exact_m3": "100", "last_type": "harvest"}
+    lot = {name: batch[name] for name in summary} | held | {"declared": False, "arriving": None}
+    draws = [{"batch": batch["code"], "volume_m3": "25"}]
+    data = {"batch": "0123456789ABCDEF", "lot": "A-01234", "from": draws, "distance_km": "40", "to": world.code("mill")}
+    page.evaluate(AS_RELEASED, {"lot": lot, "data": data, "date": TODAY})
+    page.reload()
+    visit(page, "stock")
+    expect(page.locator("a.item")).to_contain_text("75")
+    visit(page, "outbox")
+    expect_states(page, "Waiting")
+    page.context.set_offline(False)
+    expect_states(page, "Recorded")
+    assert world.batch("A-01234")["holder"] == "mill"

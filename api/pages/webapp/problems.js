@@ -76,7 +76,8 @@ export function findingText({ code, field, value, expected, message }) {
     )
       .replace("% of the species'", t("findings.percent_of_species"))
       .replace(/(?<![\w.§])(\d+)\.(\d+)/g, `$1${DECIMAL_MARK}$2`);
-  return has(key) ? t(key, { field: fieldName(field), value: local(value), expected: local(expected) }) : message;
+  const shown = ["unlisted_species", "odd_certificate"].includes(code) ? value : local(value); // those quote the user
+  return has(key) ? t(key, { field: fieldName(field), value: shown, expected: local(expected) }) : message;
 }
 
 // Notes on how the methodology is read are for verifiers, not for the person at the weighbridge.

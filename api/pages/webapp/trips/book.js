@@ -170,13 +170,12 @@ export const sendTrips = () =>
     await keepPdfs();
   });
 
-/** Fetches the company's trips, whoever made them, and the PDFs of those that are open. */
+/** Fetches the company's trips, whoever made them, and the PDFs of those that are open. A revoked phone forgets them. */
 export const refreshTrips = () =>
   withServer(async () => {
-    /** @type {string[]} */
-    const roles = (await recall("seen"))?.me?.roles ?? [];
-    if (!roles.some((role) => TRIP_ROLES.includes(role))) return;
-    const { items } = await get("/deca", { limit: TRIPS_KEPT });
+    const seen = await recall("seen");
+    if (!TRIP_ROLES.some((role) => seen?.me?.roles.includes(role))) return;
+    const { items } = seen.revoked ? { items: [] } : await get("/deca", { limit: TRIPS_KEPT });
     await changeBook(() => ({ trips: items }));
     await keepPdfs();
   });
