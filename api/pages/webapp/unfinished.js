@@ -23,7 +23,9 @@ let watched;
 
 /** @param {Element} node */
 const boxesIn = (node) =>
-  /** @type {HTMLInputElement[]} */ ([...node.querySelectorAll("input:not([type=file]), select:not(.adder), textarea")]);
+  /** @type {HTMLInputElement[]} */ ([
+    ...node.querySelectorAll("input:not([type=file]), select:not(.adder), textarea"),
+  ]);
 
 /** @param {HTMLInputElement} box */
 const isTick = (box) => ["checkbox", "radio"].includes(box.type);

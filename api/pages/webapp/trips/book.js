@@ -42,7 +42,8 @@ const bookName = async () => `trips.${(await recall("device"))?.party}`;
 const pdfName = (code) => `trip.pdf.${code}`;
 
 /** @returns {Promise<Book>} */
-export const readBook = async () => (await recall(await bookName())) ?? { trips: [], requests: [], pdfs: {}, loaded: [] };
+export const readBook = async () =>
+  (await recall(await bookName())) ?? { trips: [], requests: [], pdfs: {}, loaded: [] };
 
 /** @param {(book: Book) => Partial<Book>} change */
 async function changeBook(change) {
@@ -107,7 +108,9 @@ async function keepPdfs() {
     await changeBook((book) => ({ pdfs: { ...book.pdfs, [trip.code]: trip.version } }));
   }
   for (const code of Object.keys(pdfs).filter((kept) => open.every((trip) => trip.code !== kept))) {
-    await changeBook((book) => ({ pdfs: Object.fromEntries(Object.entries(book.pdfs).filter(([each]) => each !== code)) }));
+    await changeBook((book) => ({
+      pdfs: Object.fromEntries(Object.entries(book.pdfs).filter(([each]) => each !== code)),
+    }));
     await forget(pdfName(code));
   }
 }

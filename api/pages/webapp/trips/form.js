@@ -65,9 +65,12 @@ function offering(name, answers) {
 function tripControls(company, earlier) {
   /** @param {string} name */
   const partiesFor = (name) =>
-    company.parties.filter(({ roles }) => (name === "carrier" ? roles.includes("haulier") : /^(shipper|receiver)$/.test(name)));
+    company.parties.filter(({ roles }) =>
+      name === "carrier" ? roles.includes("haulier") : /^(shipper|receiver)$/.test(name),
+    );
   /** @param {string} name */
-  const text = (name) => offering(name, [...earlier.map((each) => each[name]), ...partiesFor(name).map((each) => each.name)]);
+  const text = (name) =>
+    offering(name, [...earlier.map((each) => each[name]), ...partiesFor(name).map((each) => each.name)]);
   const tick = h("input", { type: "checkbox" });
   const counts = Array.from({ length: MOST_AT_ONCE - 1 }, (_, place) => [String(place + 2), String(place + 2)]);
   const controls = {
@@ -82,7 +85,10 @@ function tripControls(company, earlier) {
     }),
     date: date("date", specOf("date")),
     arrival_date: date("arrival_date", specOf("arrival_date")),
-    lots: lotsControl(company, earlier.flatMap((each) => each.lines ?? [])),
+    lots: lotsControl(
+      company,
+      earlier.flatMap((each) => each.lines ?? []),
+    ),
     count: select("count", { ...specOf("count"), blank: "1" }, counts),
     reason: offering("reason", ["Peso real en báscula", "Cambio de vehículo", "Cambio de destino", "Cambio de fecha"]),
   };
@@ -101,7 +107,8 @@ function followParties(controls, company, earlier) {
     const nif = controls[`${side}_nif`];
     /** @param {string} name */
     const isNamed = (name) => folded(name) === folded(controls[side].input.value);
-    const showNif = () => (nif.node.hidden = !nif.input.ariaInvalid && company.parties.some(({ name }) => isNamed(name)));
+    const showNif = () =>
+      (nif.node.hidden = !nif.input.ariaInvalid && company.parties.some(({ name }) => isNamed(name)));
     controls[side].input.addEventListener("input", () => {
       const last = earlier.find((each) => isNamed(each[side] ?? ""));
       nif.set(last?.[`${side}_nif`]);
@@ -123,7 +130,8 @@ function differences(before, typed) {
   const changed = {};
   for (const name of [...TEXTS, "mass_t", "volume_m3", "estimated", "date", "arrival_date", "lots"]) {
     const blank = name === "lots" ? [] : "";
-    if (JSON.stringify(typed[name] ?? blank) !== JSON.stringify(before[name] ?? blank)) changed[name] = typed[name] ?? blank;
+    if (JSON.stringify(typed[name] ?? blank) !== JSON.stringify(before[name] ?? blank))
+      changed[name] = typed[name] ?? blank;
   }
   if (!Object.keys(changed).length) throw refusal("unchanged");
   return changed.mass_t ? { ...changed, estimated: typed.estimated } : changed;
@@ -140,10 +148,16 @@ export async function tripFormScreen(company, code, requestId) {
   const mended = requests.find(({ id, hasLeft }) => id === requestId && !hasLeft);
   const trip = trips.find((each) => each.code === code);
   if (code && !trip && !mended) return [heading(t("trips.title")), notice("warn", null, t("problem.not_found"))];
-  const earlier = [...requests.toReversed().flatMap(({ draft }) => draft ?? []), ...trips.map(({ details }) => details)];
+  const earlier = [
+    ...requests.toReversed().flatMap(({ draft }) => draft ?? []),
+    ...trips.map(({ details }) => details),
+  ];
   const waiting = requests.filter((each) => each.code === code && each !== mended).map(({ body }) => body);
   const before = trip && Object.assign(asStated(trip.details), ...waiting);
-  const last = picked(earlier[0] ?? {}, [...TEXTS, "mass_t"].filter((name) => !["ref", "remarks"].includes(name)));
+  const last = picked(
+    earlier[0] ?? {},
+    [...TEXTS, "mass_t"].filter((name) => !["ref", "remarks"].includes(name)),
+  );
   const own = company.me.roles.includes("haulier") ? "carrier" : "shipper";
   const fresh = { ...last, ...(earlier[0] ? {} : { [own]: company.me.name }), date: today(), estimated: true };
 

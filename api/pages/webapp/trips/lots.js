@@ -36,9 +36,16 @@ export function lotsControl(company, named) {
   function set(value = []) {
     chosen = /** @type {Loaded[]} */ (value);
     const others = company.lots.filter(({ code }) => chosen.every(({ batch }) => batch !== code));
-    const options = others.map(({ code, lot, exact_m3 }) => h("option", { value: code }, `${lot} · ${cubic(exact_m3)}`));
+    const options = others.map(({ code, lot, exact_m3 }) =>
+      h("option", { value: code }, `${lot} · ${cubic(exact_m3)}`),
+    );
     const prompt = h("option", { value: "" }, t("trips.add_lot"));
-    const adder = h("select.adder", { "aria-label": t("trips.add_lot"), onchange: () => add(adder.value) }, prompt, options);
+    const adder = h(
+      "select.adder",
+      { "aria-label": t("trips.add_lot"), onchange: () => add(adder.value) },
+      prompt,
+      options,
+    );
     fill(list, h("ul.plain.files", chosen.map(row)), others.length > 0 && adder);
     list.dispatchEvent(new Event("change", { bubbles: true }));
   }

@@ -91,7 +91,8 @@ async function tripsScreen(company) {
   const book = await readBook();
   const entries = entriesOf(book).toSorted((a, b) => a.details.date.localeCompare(b.details.date));
   const ahead = entries.filter(
-    ({ details, requests }) => requests.length || (!details.cancelled && (details.arrival_date ?? details.date) >= today()),
+    ({ details, requests }) =>
+      requests.length || (!details.cancelled && (details.arrival_date ?? details.date) >= today()),
   );
   const earlier = entries.filter((entry) => !ahead.includes(entry)).toReversed();
   /** @param {Trip} trip */
@@ -110,7 +111,10 @@ async function tripsScreen(company) {
     h(
       "div.sections",
       list("trips.ahead", ahead.map(tripRow)),
-      list("trips.routes", routes.slice(0, ROUTES_SHOWN).map((trip) => repeatRow(company, trip))),
+      list(
+        "trips.routes",
+        routes.slice(0, ROUTES_SHOWN).map((trip) => repeatRow(company, trip)),
+      ),
       list("trips.earlier", earlier.slice(0, EARLIER_SHOWN).map(tripRow)),
     ),
     h("p.hint", t("trips.unreviewed")),
@@ -155,7 +159,10 @@ function factsOf(details) {
     carrier: details.carrier,
   };
   const stated = Object.entries(facts).filter(([, fact]) => fact);
-  return h("dl.card.facts", stated.map(([name, fact]) => [h("dt", fieldName(name, "trip")), h("dd", fact)]));
+  return h(
+    "dl.card.facts",
+    stated.map(([name, fact]) => [h("dt", fieldName(name, "trip")), h("dd", fact)]),
+  );
 }
 
 /**
@@ -172,7 +179,12 @@ function documentActions(trip, outlet) {
     h("button.secondary.wide", { onclick: attempt(outlet, savePdf) }, t("trips.pdf")),
     isOpen(trip) && h("a.button.secondary.wide", { href: `#/trip-form/${code}` }, t("trips.change")),
     outsider &&
-      h("p.small", t("trips.outsider", { name: outsider, date: day(trip.archive_until) }), " ", h("code.link", trip.archive_url)),
+      h(
+        "p.small",
+        t("trips.outsider", { name: outsider, date: day(trip.archive_until) }),
+        " ",
+        h("code.link", trip.archive_url),
+      ),
     isOpen(trip) && h("button.quiet.wide.risky", { onclick: attempt(outlet, cancel) }, t("trips.cancel")),
   ];
 }
@@ -188,7 +200,8 @@ async function tripScreen(company, code) {
   const { trip, details, requests } = entry;
   const outlet = h("div");
   const isLoaded = book.loaded.includes(code);
-  const qr = trip && isOpen(trip) && [qrCode(trip.url, t("trips.qr")), h("p.hint", t("trips.show", { date: day(trip.open_until) }))];
+  const qr = trip &&
+    isOpen(trip) && [qrCode(trip.url, t("trips.qr")), h("p.hint", t("trips.show", { date: day(trip.open_until) }))];
   return [
     heading(routeOf(details), `DeCA ${trip ? grouped(code) : ""}`),
     h(
