@@ -89,9 +89,12 @@ def claim_lot_name(act: Act, batch: Batch, made_by: Step) -> None:
 
 
 def not_holder(act: Act, batch: Batch, field: str) -> RefusedError:
+    """Only the lot's maker is told who holds it: anyone who bought from it knows its code."""
+    remedy = "It must first be passed `to` you; a haulier needs the holder's mandate."
+    if act.author.key != batch.author:
+        return refusal("not_holder", f"Lot {batch.lot} is held by another company.", remedy, field, retry=True)
     holder = act.state.need(Party, batch.holder).name
     message = f"Lot {batch.lot} is held by {holder}."
-    remedy = "It must first be passed `to` you; a haulier needs the holder's mandate."
     return refusal("not_holder", message, remedy, field, retry=True, values={"lot": batch.lot, "party": holder})
 
 

@@ -61,8 +61,7 @@ function summary(lot, volume_m3, holder) {
       h("p", describe(lot), " ", lot.exact_m3 && standingBadge(lot)),
       h(
         "dl.facts",
-        h("dt", t("lot.holder")),
-        h("dd", holder),
+        holder !== null && [h("dt", t("lot.holder")), h("dd", holder)],
         lot.yard && [h("dt", t("field.yard")), h("dd", lot.yard)],
         h("dt", t("lot.code")),
         h("dd", h("code", grouped(lot.code))),
@@ -71,6 +70,16 @@ function summary(lot, volume_m3, holder) {
       lot.queued && h("p", h("span.badge.warn", t("lot.queued"))),
     ),
   ];
+}
+
+// With its label's token, where this company may have it, so that it opens what a buyer's scan would.
+function publicLink(code) {
+  const link = h("a", { href: `/b/${code}?lang=${document.documentElement.lang}` }, t("lot.public_page"));
+  get(`/batches/${code}/token`).then(
+    ({ token }) => token && (link.href += `&t=${token}`),
+    () => {},
+  );
+  return link;
 }
 
 export function lotScreen(company, typed = "") {
@@ -94,6 +103,7 @@ export function lotScreen(company, typed = "") {
 
   function showHistory(batch) {
     if (lot) fill(lacks, gapSection(company, lot, batch.events));
+    else if (batch.left_m3 === null) fill(top, summary(batch, batch.volume_m3, null), notice("info", null, t("withheld.lot")));
     else
       fill(
         top,
@@ -108,7 +118,8 @@ export function lotScreen(company, typed = "") {
           "ol.plain.timeline",
           batch.events.toReversed().map((event) => eventRow(event, code, company.me)),
         ),
-        h("a", { href: `/b/${code}?lang=${document.documentElement.lang}` }, t("lot.public_page")),
+        batch.complete === false && h("p.hint", t("withheld.earlier")),
+        publicLink(code),
       ),
       documents(batch),
     );
