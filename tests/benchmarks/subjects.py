@@ -4,12 +4,14 @@ import shutil
 import sqlite3
 import time
 from contextlib import closing
+from itertools import islice
 
 from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 
 from cerna.ledger.home import Home
 from tests.benchmarks.chains import Chains
+from tests.benchmarks.mills import WithMills
 
 BULK_EVENTS = 20_000
 
@@ -28,7 +30,7 @@ class Filled:
         self.ledger = self.home.create()
         with self.ledger.read() as snapshot:
             self.settings = snapshot.settings
-        self.chains = Chains(self.settings.origin, self.home.all_keys()[0])
+        self.chains = WithMills(self.settings.origin, self.home.all_keys()[0])
         self.append(self.chains.companies())
         self.codes = []  # a sample of installed batches, whose pages have the longest histories
 
@@ -46,12 +48,29 @@ class Filled:
         return Home(shutil.copytree(self.home.path, folder))
 
     def signed_for_writers(self, writers, each):
-        """A list for each writer, of whole jobs of its own, so that the writers can run in any order."""
-        lists = [[] for _ in range(writers)]
-        for statements in lists:
-            while len(statements) < each:
-                statements += map(self.chains.sign, self.chains.job(corrections=False))
+        """A list for each writer, of a mill or of whole jobs of its own, so that the writers can run in any order."""
+        lists = [_whole_jobs(self.chains, each) for _ in range(writers - writers // 2)]
+        for _ in range(writers // 2):
+            registration, *work = islice(self.chains.mill(), each + 1)
+            self.append([registration])
+            lists.append(list(map(self.chains.sign, work)))
         return lists
+
+
+def _whole_jobs(chains, count):
+    statements = []
+    while len(statements) < count:
+        statements += map(chains.sign, chains.job(corrections=False))
+    return statements
+
+
+def further_jobs(ledger, count):
+    """Statements for a ledger that `Filled` made in an earlier run. Their codes and lots follow from its size."""
+    with ledger.read() as snapshot:
+        chains = Chains(snapshot.settings.origin, None)
+        chains.random.seed(snapshot.size)
+        chains.jobs_begun = snapshot.size
+    return _whole_jobs(chains, count)
 
 
 class Job(Aggregate):

@@ -7,6 +7,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from tests.benchmarks.chains import Chains
+from tests.benchmarks.mill_year import CUSTOMER, mill_year
 from tests.benchmarks.subjects import BULK_EVENTS, Baseline, Filled, seconds
 
 ROUNDS = 7
@@ -45,15 +47,17 @@ def bulk_append(folder):
 
 
 def sheet_import(folder):
-    """The whole command, which also starts Python, reads the sheet, and tries every row before it signs any."""
+    """Events logged a second by the whole command, which also starts Python, reads the sheet and drafts each row."""
     filled, lots, rows = Filled(folder), {}, []
-    events = [each for each in filled.chains.events(BULK_EVENTS) if each[1] not in ("correction", "project")]
-    for _, event_type, date, data, _ in events:
+    for _, event_type, date, data, _ in Chains("", None).events(BULK_EVENTS // 2):
+        if event_type in ("correction", "project"):
+            continue
         row = {name: value for name, value in data.items() if name not in ("batch", "to", "input_m3")}
         row |= {"type": event_type, "date": date, "lot": lots.setdefault(data["batch"], data.get("lot"))}
         rows.append(
             row | {"from": " + ".join(f"{lots[one['batch']]}:{one['volume_m3']}" for one in data.get("from", ()))}
         )
+    rows += mill_year(times=2)
     with (folder / "sheet.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
         writer.writeheader()
@@ -64,4 +68,10 @@ def sheet_import(folder):
         subprocess.run([CERNA, *arguments], env=environment, check=True, stdout=subprocess.DEVNULL)
 
     cerna("party", "add", "All", *(f"--role={role}" for role in ("forester", "mill", "installer", "promoter")))
-    return len(rows) / seconds(cerna, "import", folder / "sheet.csv", "--as", "All"), _bulk_saves(folder, events)
+    cerna("party", "add", CUSTOMER, "--role=installer")
+    with filled.ledger.read() as before:
+        size_before = before.size
+    import_s = seconds(cerna, "import", folder / "sheet.csv", "--as", "All")
+    with filled.ledger.read() as after:
+        logged = after.size - size_before
+    return logged / import_s, _bulk_saves(folder, list(filled.chains.events(logged)))
