@@ -5,6 +5,7 @@ import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -21,9 +22,11 @@ from cerna.ledger.home import Home
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.cosignature import WitnessKey
 from cerna.ledger.log.keys import SigningKey
+from cerna.ledger.log.merkle import Frontier
 from cerna.ledger.log.statement import Signed
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.records import Key, Party
+from cerna.ledger.replay.rehearsal import Rehearsal
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.about import About, about
 from cerna.ledger.views.access import OPERATOR, Reader
@@ -118,16 +121,18 @@ class Session(ABC):
         return str(self.read("/lookup/project", locally, name=name)["code"])
 
     def key_of(self, name: str) -> SigningKey:
-        """The party's newest current key that is kept in this home, and one without limits if there is any."""
         party = self.party(name)
-        for known in sorted(party["keys"], key=lambda each: (bool(each.get("job")), -each["added_at"])):
-            if (
-                known["revoked_at"] is None
-                and not known["invitation_until"]
-                and (key := self.home.key(known["public_key"]))
-            ):
-                return key
+        if (public_key := self._signer_of(party)) and (key := self.home.key(public_key)):
+            return key
         raise self._no_key(party["name"])
+
+    def _signer_of(self, party: PartyView) -> str | None:
+        """The party's newest current key that is kept in this home, and one without limits if there is any."""
+        for known in sorted(party["keys"], key=lambda each: (bool(each.get("job")), -each["added_at"])):
+            is_current = known["revoked_at"] is None and not known["invitation_until"]
+            if is_current and self.home.keyring.has_party_key(known["public_key"]):
+                return known["public_key"]
+        return None
 
     def _no_key(self, whose: str) -> RefusedError:
         remedy = "Use the home that has it, or make one with `cerna party new-key` and have it added."
@@ -138,6 +143,7 @@ class LocalSession(Session):
     def __init__(self, home: Home, party_name: str | None) -> None:
         super().__init__(home, party_name)
         self.ledger = home.open()
+        self._rehearsal: Rehearsal | None = None  # of the last plan
 
     def read(self, route: str, locally: Callable[["Snapshot"], V], **query: Any) -> V:
         with self.ledger.read() as snapshot:
@@ -162,17 +168,26 @@ class LocalSession(Session):
     def plan(self, rows: Sequence[Row], options: Options, advance: Advance) -> Plan:
         with self.ledger.read() as snapshot:
             importer = find_party(snapshot.state, self.party_name or "", "--as")
-            plan = Planner(snapshot, importer, self.ledger.now(), options).plan(rows, advance)
+            now = self.ledger.now()
+            self._rehearsal = self._new_rehearsal(snapshot, now)
+            plan = Planner(snapshot, importer, now, options, rehearsal=self._rehearsal).plan(rows, advance)
             size = snapshot.size
         self.ledger.require_replicated(size)  # "already logged" is as good as a receipt
         return plan
+
+    def _new_rehearsal(self, snapshot: "Snapshot", now: str) -> Rehearsal:
+        state = snapshot.state
+        root = Frontier.read(snapshot.size, snapshot.read_nodes).root()
+        signer_of = cache(lambda code: self._signer_of(party_view(state, state.need(Party, code))))
+        return Rehearsal(state, snapshot.size, root, now, signer_of)
 
     def preview(self, rows: Sequence[Row]) -> list[ProjectEffect]:
         with self.ledger.read() as snapshot:
             return preview(snapshot, find_party(snapshot.state, self.party_name or "", "--as"), self.ledger.now(), rows)
 
     def submit(self, signed: Iterable[Signed], files: Sequence[Attachment], advance: Advance) -> list[ReceiptView]:
-        return [receipt_view(receipt) for receipt in self.ledger.append(signed, files, advance)]
+        rehearsal, self._rehearsal = self._rehearsal, None
+        return [receipt_view(receipt) for receipt in self.ledger.append(signed, files, advance, rehearsal)]
 
     def export(self, target: Path, advance: Advance, after: int = 0, witnesses: Sequence[WitnessKey] = ()) -> None:
         from cerna.ledger.store.log_export import log_export  # remote commands need no database

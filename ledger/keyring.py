@@ -49,6 +49,9 @@ class Keyring:
     def _party_file(self, public_key: str) -> Path:
         return self.party_folder / f"{from_base64(public_key).hex()}.key"
 
+    def has_party_key(self, public_key: str) -> bool:
+        return self._party_file(public_key).exists()
+
     def party_key(self, public_key: str) -> SigningKey | None:
         file = self._party_file(public_key)
         return self.load(file) if file.exists() else None

@@ -12,7 +12,7 @@ from cerna.cli.app import Json, Reader, Server, app
 def audit(
     key: Annotated[str, typer.Option(metavar="KEY", help="The ledger's verifier key, or a file that holds it.")],
     export: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="The folder or .zip that `cerna export` wrote.")
+        Path | None, typer.Argument(metavar="DIR", help="The folder or .zip that `cerna export` wrote.")
     ] = None,
     since: Annotated[
         Path | None, typer.Option(metavar="CHECKPOINT", help="A checkpoint kept from earlier, to rule out a fork.")

@@ -98,7 +98,9 @@ class StateFolder:
                 self.audited = _read_audited(database)
                 with self._values() as values:
                     yield Files(self.path, values, database)
-        except (DamagedStateError, sqlite3.DatabaseError, msgspec.MsgspecError) as error:
+        except (DamagedStateError, sqlite3.DatabaseError, msgspec.MsgspecError, LookupError) as error:
+            if isinstance(error, LookupError) and not self.audited:
+                raise
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 raise refusal("busy", f"Another audit is using {self.path}.", "Wait for it.", retry=True) from None
             remedy = f"Delete {self.replay_path}, and audit a whole export to make it again."

@@ -28,6 +28,7 @@ from cerna.ledger.replay.engine import apply_event, read_event
 from cerna.ledger.replay.lookups import has_mandate
 from cerna.ledger.replay.names import name_key
 from cerna.ledger.replay.records import Batch, Name, Party, Project, Step
+from cerna.ledger.replay.rehearsal import Rehearsal
 from cerna.ledger.views.access import takes_part
 from cerna.ledger.views.figures import finding_view
 from cerna.ledger.views.search import find_party, projects_named
@@ -53,9 +54,11 @@ class Planner:
         custody: bool = True,
         others: bool = True,
         most_drafts: int = MAX_DRAFTS_PER_PLAN,
+        rehearsal: Rehearsal | None = None,
     ) -> None:
         """`others` lets rows name another author, which shows the importer that party's lots."""
         self.others = others
+        self.rehearsal = rehearsal
         self.most_drafts = most_drafts
         self.log, self.state, self.importer = log, log.state, importer
         self.now, self.options, self.custody = now, options, custody
@@ -223,6 +226,29 @@ class Planner:
         data: dict[str, Any],
         unresolved: Sequence[Problem] = (),
     ) -> None:
+        rehearsal = self.rehearsal if date and not unresolved else None
+        act = rehearsal.apply(author.key, statement_id, type_name, date, data) if rehearsal else None
+        act = act or self._apply_unsigned(author, statement_id, type_name, date, data, unresolved)
+        self._holdings.note(act.chains)
+        lot = self.state.need(Batch, data["batch"]).lot if "batch" in data else None
+        findings: list[Any] = [finding_view(finding) for finding in act.findings]
+        self._plan.drafts.append(Draft(row, author.key, statement_id, type_name, date, data, lot, findings))
+        self._plan.warnings.extend(
+            Problem(finding.code, finding.message, "Keep the lots apart if that matters.", "from", row)
+            for finding in act.findings
+            if finding.code == "merge_loses"
+        )
+
+    def _apply_unsigned(
+        self,
+        author: Party,
+        statement_id: str,
+        type_name: str,
+        date: str,
+        data: dict[str, Any],
+        unresolved: Sequence[Problem],
+    ) -> Act:
+        """Needs no key, and refuses with all of the row's problems at once."""
         problems = [*unresolved, *([] if date else [missing("date")])]
         try:
             event = read_event(type_name, date, data)
@@ -236,15 +262,7 @@ class Planner:
         basis = settings_of(self.state).basis
         act = Act(self.state, basis, index, self.now, statement_id, date, data, author, None, self.custody)
         apply_event(act, event)
-        self._holdings.note(act.chains)
-        lot = self.state.need(Batch, data["batch"]).lot if "batch" in data else None
-        findings: list[Any] = [finding_view(finding) for finding in act.findings]
-        self._plan.drafts.append(Draft(row, author.key, statement_id, type_name, date, data, lot, findings))
-        self._plan.warnings.extend(
-            Problem(finding.code, finding.message, "Keep the lots apart if that matters.", "from", row)
-            for finding in act.findings
-            if finding.code == "merge_loses"
-        )
+        return act
 
     def _open_project(self, line: Line) -> None:
         """A project that a sheet is the first to name becomes a draft of the importer, with the sheet's installers."""

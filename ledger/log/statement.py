@@ -47,15 +47,22 @@ def new_statement_id() -> str:
     return secrets.token_hex(16)
 
 
+def encode_statement(
+    public_key: str, origin: str, event_type: str, date: str, data: dict[str, Any], statement_id: str
+) -> bytes:
+    canonical.check(data, canonical.MAX_DEPTH - 1)
+    return canonical.encode_trusted(Statement(FORMAT_VERSION, statement_id, origin, event_type, public_key, date, data))
+
+
+def sign_encoded(key: SigningKey, encoded: bytes) -> Signed:
+    return Signed(encoded, canonical.to_base64(key.sign(SIGNING_CONTEXT + encoded)))
+
+
 def sign_statement(
     key: SigningKey, origin: str, event_type: str, date: str, data: dict[str, Any], statement_id: str | None = None
 ) -> Signed:
-    canonical.check(data, canonical.MAX_DEPTH - 1)
     statement_id = statement_id or new_statement_id()
-    encoded = canonical.encode_trusted(
-        Statement(FORMAT_VERSION, statement_id, origin, event_type, key.public, date, data)
-    )
-    return Signed(encoded, canonical.to_base64(key.sign(SIGNING_CONTEXT + encoded)))
+    return sign_encoded(key, encode_statement(key.public, origin, event_type, date, data, statement_id))
 
 
 def check_version(encoded: bytes) -> None:

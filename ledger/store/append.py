@@ -18,6 +18,7 @@ from cerna.ledger.problems import Problem, RefusedError, refusal
 from cerna.ledger.replay.engine import apply_statement
 from cerna.ledger.replay.handlers.trust import Erased
 from cerna.ledger.replay.records import SETTINGS_KEY, Key, Settings
+from cerna.ledger.replay.rehearsal import Rehearsal
 from cerna.ledger.replay.state import State
 from cerna.ledger.store.attachment_changes import AttachmentChanges
 from cerna.ledger.store.database import DATABASE_ERRORS
@@ -88,9 +89,25 @@ class Appender:
         statements = [each for call in calls for each in call.unverified if isinstance(each, Statement)]
         digests = [digest for call in calls for digest in call.files]
         self._indices = self.snapshot.find_statements([statement.id for statement in statements])
-        self._load_hashes(prefetch(tip.state, statements))
+        self._rehearsal = self._usable_rehearsal(calls, now)
+        if self._rehearsal:
+            self._recorded = self._rehearsal.recorded
+            heads = {last for act in self._rehearsal.acts for last in act.chains.values()}
+            self._load_hashes(last for last in heads if last is not None and last < self._first_index)
+        else:
+            self._load_hashes(prefetch(tip.state, statements))
         tip.state.prefetch(Erased, digests)
         self.attachments = AttachmentChanges(connection, digests)
+
+    def _usable_rehearsal(self, calls: Sequence[Call], now: str) -> Rehearsal | None:
+        """Only for a call that has the transaction to itself, and repeats no statement."""
+        call, tip = calls[0], self.tip
+        if len(calls) > 1 or not call.rehearsal or self._indices:
+            return None
+        if len({act.statement_id for act in call.rehearsal.acts}) < len(call.submitted):
+            return None
+        stands = call.rehearsal.stands_for(call.submitted, tip.frontier.size, tip.frontier.root(), tip.recorded, now)
+        return call.rehearsal if stands else None
 
     def add(self, call: Call, verdicts: Iterator[int]) -> Outcome:
         """A call that fails leaves the others, and what is cached, as they were. It takes one verdict a statement."""
@@ -129,21 +146,30 @@ class Appender:
                     raise statement
                 if not sound:
                     require_signature(signed, statement.key)
-                receipts.append(self._add_one(state, call, signed, statement))
+                receipts.append(self._add_one(state, call, row, signed, statement))
             except RefusedError as error:
                 problems += error.at(row=row).problems
+                if self._rehearsal and len(self._rows) < row:
+                    break  # the later acts count on this entry
             if call.progress:
                 call.progress(1)
         if problems:
             raise RefusedError(problems)
+        if self._rehearsal:
+            for record in self._rehearsal.take_changes():
+                state.put(record)
+            state.accept()
         return receipts
 
-    def _add_one(self, state: State, call: Call, signed: Signed, statement: Statement) -> Receipt:
-        key = state.get(Key, statement.key)
-        if key and (index := self._indices.get((key.party, statement.id))) is not None:
-            return self._first_receipt(signed, statement, index)
+    def _add_one(self, state: State, call: Call, row: int, signed: Signed, statement: Statement) -> Receipt:
+        if self._rehearsal:
+            act = self._rehearsal.acts[row - 1]
+            act.state = state
+        elif (key := state.get(Key, statement.key)) and (key.party, statement.id) in self._indices:
+            return self._first_receipt(signed, statement, self._indices[key.party, statement.id])
+        else:
+            act = apply_statement(state, statement, self.tip.frontier.size, self._recorded)
         index = self.tip.frontier.size
-        act = apply_statement(state, statement, index, self._recorded)
         # The entry comes before the checks below, so that later rows of a refused call find every entry they expect.
         chains = {code: self._hash_at(last) for code, last in act.chains.items()}
         leaf = encode_entry(signed, index, self._recorded, self._hash_at(index - 1), chains, act.entry_version)

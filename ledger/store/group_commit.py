@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from cerna.ledger.log.attachment import Attachment
 from cerna.ledger.log.statement import Signed, Statement, read_statement
 from cerna.ledger.problems import RefusedError
+from cerna.ledger.replay.rehearsal import Rehearsal
 from cerna.ledger.views.receipts import Receipt
 
 GATHER_GAP_S = 0.002
@@ -20,8 +21,15 @@ Outcome = list[Receipt] | Exception
 class Call:
     """One `append`."""
 
-    def __init__(self, submitted: Iterable[Signed], files: Sequence[Attachment], progress: Progress | None) -> None:
+    def __init__(
+        self,
+        submitted: Iterable[Signed],
+        files: Sequence[Attachment],
+        progress: Progress | None,
+        rehearsal: Rehearsal | None = None,
+    ) -> None:
         self.submitted, self.progress = list(submitted), progress
+        self.rehearsal = rehearsal
         self.unverified: list[Statement | RefusedError] = []
         self.files = {file.digest: file for file in files}
         self.outcome: Outcome | None = None  # set only once its transaction has ended

@@ -15,6 +15,7 @@ from cerna.ledger.log.screening import Screener
 from cerna.ledger.log.statement import Signed
 from cerna.ledger.problems import RefusedError, refusal
 from cerna.ledger.replay.records import Settings
+from cerna.ledger.replay.rehearsal import Rehearsal
 from cerna.ledger.store.append import Appender, Tip
 from cerna.ledger.store.database import Database
 from cerna.ledger.store.group_commit import Call, CommitQueue, Progress
@@ -97,10 +98,14 @@ class Ledger:
             keep_secret(connection, secret)
 
     def append(
-        self, submitted: Iterable[Signed], files: Sequence[Attachment] = (), progress: Progress | None = None
+        self,
+        submitted: Iterable[Signed],
+        files: Sequence[Attachment] = (),
+        progress: Progress | None = None,
+        rehearsal: Rehearsal | None = None,
     ) -> list[Receipt]:
         """Appends every statement or none. When it returns, they are on disk, and on a synchronous standby's."""
-        return self._queue.run(Call(submitted, files, progress), self._commit_group)
+        return self._queue.run(Call(submitted, files, progress, rehearsal), self._commit_group)
 
     def _commit_group(self, calls: list[Call]) -> bool:
         """Gives each call its outcome. False if the transaction could not even begin."""
