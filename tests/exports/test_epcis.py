@@ -124,3 +124,17 @@ def test_a_project_has_its_own_timber_and_its_voided_installations(world, epcis)
     assert world.batch("OTHER")["code"] not in json.dumps(events)
     assert [event["errorDeclaration"]["reason"] for event in events[-2:]] == ["did_not_occur"] * 2
     assert kinds(events).count(("ADD", "commissioning")) == 1
+
+
+def test_a_mills_returns_gains_and_measures_keep_the_quantities_equal_to_the_stock(world, epcis):
+    world.add([harvest("A", estimated="yes")], "forester")
+    (leg,) = world.add([transport("LOAD", "A:20", mass_t=24, t_per_m3="1.2", to="mill")], "forester")
+    world.add([{"type": "receipt", "date": "2025-03-11", "entry": leg, "volume_m3": 21}], "mill")
+    world.add([{"type": "felling_end", "date": "2025-03-12", "lot": "A"}], "forester")
+    run = {"outputs": "BEAMS:sawn:10 + CHIPS:chips:6", "volume_m3": None, "product": None}
+    world.add([processing(None, "LOAD", **run), delivery("BEAMS", to="buyer")], "mill")
+    world.add([{"type": "return", "date": "2025-05-20", "lots": "BEAMS", "distance_km": 100}], "buyer")
+    world.add([{"type": "gain", "date": "2025-06-01", "lot": "BEAMS", "volume_m3": "0.1", "reason": "Count"}], "mill")
+    events = epcis()
+    assert stock_of(events) == {(world.batch(lot)["code"], "MTQ"): m3 for lot, m3 in (("BEAMS", 10.1), ("CHIPS", 6))}
+    assert [event["cerna:type"] for event in events if event.get("disposition") == "returned"] == ["return"]
