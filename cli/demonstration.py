@@ -6,6 +6,7 @@ from cerna.cli.registry_tables import totals_sentence
 from cerna.cli.serving import listen, serve_forever
 from cerna.ledger.audit.export_files import write_export
 from cerna.ledger.audit.verify import audit
+from cerna.ledger.demo.cast import SAWMILL
 from cerna.ledger.demo.story import LABELLED_LOTS, PROJECTS, fill_home
 from cerna.ledger.files import replacing
 from cerna.ledger.home import Home
@@ -79,6 +80,7 @@ def run_demo(port: int, *, serve: bool) -> None:
     _print_outcome(projects, registry)
     say(f"Audit passed: {report.size:,} entries, checked with nothing but the ledger's public key.", "bold green")
     say(f"\nLabels:  {labels}\nExport:  {export}\nTry:     cerna show {batches[0]['lot']} --explain")
+    say(f'         cerna trace MONTE-SAMOS\n         cerna balance --as "{SAWMILL}" --from 2026-01-01 --to 2026-02-28')
     say(f'         cerna credits "{PROJECTS[0]}"\n         cerna registry\n         cerna due')
     say(f"Open:    {batch_url(home.base_url, batches[0]['code'], tokens[batches[0]['code']])}", "bold")
     if listener:

@@ -11,7 +11,8 @@ SCHOOL, HOMES, LIBRARY = "Escola do Souto", "Vivendas da Carballeira", "Bibliote
 def introduce_companies(stage: Stage) -> None:
     stage.add_party(FORESTER, "forester", municipality="27028")
     stage.add_party(HAULIER, "haulier", municipality="27028")
-    stage.add_party(SAWMILL, "mill", municipality="27057", custody_certificate="PEFC/14-99-00010")
+    site = {"address": "Estrada Imaxinaria 4, Sarria", "plant": "Serradoiro do Regato Inventado"}
+    stage.add_party(SAWMILL, "mill", municipality="27057", **site, custody_certificate="PEFC/14-99-00010")
     stage.add_party(LAMINATOR, "mill", municipality="32054", custody_certificate="PEFC/14-99-00011")
     stage.add_party(INSTALLER, "installer", municipality="15078")
     stage.add_party(PROMOTER, "promoter", municipality="15078", tax_id="B00000018", address="Rúa Inventada 1, Santiago")

@@ -1,4 +1,4 @@
-"""The demo's story: a traced school that earns ECOSOC credits, homes of mixed levels, and a library still on paper."""
+"""The demo's story: a traced school, homes of mixed levels, a library still on paper, and a sawmill at work."""
 
 import datetime
 from pathlib import Path
@@ -22,7 +22,7 @@ from cerna.ledger.home import Home
 from cerna.ledger.store.ledger import Ledger
 
 PROJECTS = (SCHOOL, HOMES, LIBRARY)
-LABELLED_LOTS = ("GL24-0412", "VIGA-12", "TÁBOA-31")
+LABELLED_LOTS = ("GL24-0412", "VIGA-12", "TÁBOA-31", "PAQ-01")
 
 # The story is recorded on a day of its own: by today's date, its verifications could be overdue and its sale refused.
 _RECORDED = datetime.datetime(2026, 3, 2, 9, tzinfo=datetime.UTC)
@@ -35,6 +35,7 @@ def fill_home(home: Home, base_url: str) -> Ledger:
     _credit_school(stage)
     _build_homes(stage)
     _plan_library(stage)
+    _run_mill(stage)
     cause = "A storm tore off part of the façade"
     stage.log(PROMOTER, "reversal", "2026-02-09", project=SCHOOL, losses=f"{facade}:5", cause=cause, intentional="no")
     stage.pass_verification(VERIFIER, SCHOOL, "2026-02-23", summary="The loss is as reported, and was an accident.")
@@ -76,6 +77,11 @@ def _build_homes(stage: Stage) -> None:
     stage.log(PROMOTER, "project", "2025-11-03", project=HOMES, works_certificate="works.txt", certified_m3="85.5")
     stage.pass_verification(VERIFIER, HOMES, "2025-11-24")
     stage.publish_report(PROMOTER, HOMES, "2025-12-09")
+
+
+def _run_mill(stage: Stage) -> None:
+    """Two months in the sawmill's own short forms. January's bill has come, and February's has not."""
+    stage.submit(SAWMILL, read_sheet(Path(__file__).with_name("mill.csv")))
 
 
 def _plan_library(stage: Stage) -> None:

@@ -15,6 +15,7 @@ from cerna.ledger.replay.state import State
 from cerna.ledger.views.batches import BatchSummary, batch_summary
 from cerna.ledger.views.books.balance import read_day
 from cerna.ledger.views.books.daybook import Daybook, product_of, records_of
+from cerna.ledger.views.whereabouts import yard_place
 
 
 class Holding(BatchSummary):
@@ -67,7 +68,8 @@ def _state(last: Step, is_arriving: bool, is_pack: bool) -> str:
 
 def _holding(state: State, batch: Batch, date: str | None) -> Holding:
     last = step_at(state, batch.shaped_by)
-    yard = (last.received and last.received.yard) or last.data.get("yard")
+    place = yard_place(state, batch)
+    yard = place.yard if place else None
     return {
         **batch_summary(state, batch),
         "product": product_of(last),

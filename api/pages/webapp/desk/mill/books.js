@@ -2,6 +2,7 @@
 import { h } from "../../dom.js";
 import { t } from "../../words.js";
 import { action, page } from "../parts.js";
+import { energyView } from "./energy.js";
 import { balanceView, downloadsView, movementsView } from "./period.js";
 import { keepsBooks } from "./shared.js";
 import { stockView } from "./stock.js";
@@ -15,6 +16,7 @@ const VIEWS = {
   movements: movementsView,
   trace: traceView,
   balance: balanceView,
+  energy: energyView,
   downloads: downloadsView,
 };
 

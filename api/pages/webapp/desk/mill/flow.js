@@ -12,7 +12,9 @@ import { productName, shape } from "./shared.js";
  * @typedef {{ depth: number, lots: Lot[], project?: Project, lines: string[], sources: Drawn[], x: number, y: number }} Box
  */
 
-const BOX = { width: 148, height: 66, across: 38, down: 14 };
+const BOX = { width: 148, height: 66, down: 14 };
+const GAP = { narrowest: 38, widest: 150 };
+const ROOM_WIDTH = 1050;
 const WIDEST_RIBBON = 44;
 const MOST_BOXES_DOWN = 7;
 const LINE_LETTERS = { title: 17, text: 22 };
@@ -21,13 +23,19 @@ const LINE_LETTERS = { title: 17, text: 22 };
 const cut = (text, letters) => ([...text].length > letters ? `${[...text].slice(0, letters - 1).join("")}…` : text);
 
 /**
+ * A run with several outputs is a lot in brackets, which they empty at once.
+ * @param {Lot} lot
+ */
+export const isRun = (lot) => ["processing", "drying"].includes(lot.made_by) && lot.lot.startsWith("(");
+
+/**
  * The lots of one column, in boxes. Where there are many, those that are alike share one.
  * @param {Lot[]} lots
  */
 function grouped(lots) {
   /** @type {((lot: Lot) => string)[]} */
   const groupings = [
-    (lot) => (lots.length > 4 ? `${lot.made_by} ${lot.product} ${lot.holder}` : lot.code),
+    (lot) => (lots.length > MOST_BOXES_DOWN ? `${lot.made_by} ${lot.product} ${lot.holder}` : lot.code),
     (lot) => `${lot.made_by} ${lot.product}`,
   ];
   const tries = groupings.map((keyOf) => {
@@ -46,10 +54,9 @@ function grouped(lots) {
  */
 function lotBox(lots, depth) {
   const holders = new Set(lots.map((lot) => lot.holder));
-  const isRun = lots[0].made_by === "processing" && lots[0].lot.startsWith("(");
   const lines = [
-    lots.length > 1 ? t("books.lots", { count: lots.length }) : isRun ? term("type", "processing") : lots[0].lot,
-    isRun ? "" : productName(lots[0].product),
+    lots.length > 1 ? `${lots.length} × ${term("type", lots[0].made_by)}` : isRun(lots[0]) ? term("type", lots[0].made_by) : lots[0].lot,
+    isRun(lots[0]) ? "" : productName(lots[0].product),
     cubic(sum(lots.map((lot) => lot.volume_m3))),
     holders.size > 1 ? t("timber.companies", { count: holders.size }) : lots[0].holder,
   ];
@@ -88,8 +95,9 @@ function columnsOf(lots, projects) {
 function ribbon(from, to, width) {
   const start = { x: from.x + BOX.width, y: from.y + BOX.height / 2 };
   const end = { x: to.x, y: to.y + BOX.height / 2 };
-  const bend = to.x - BOX.across;
-  const middle = bend + BOX.across / 2;
+  const gap = (to.x - from.x) / (to.depth - from.depth) - BOX.width;
+  const bend = to.x - gap;
+  const middle = bend + gap / 2;
   const d = `M${start.x} ${start.y}H${bend}C${middle} ${start.y} ${middle} ${end.y} ${end.x} ${end.y}`;
   return shape("path", { class: "ribbon", d, "stroke-width": width });
 }
@@ -151,6 +159,8 @@ export function flowGraph(lots, projects, choose) {
  * @param {Map<string, Box>} boxOf
  */
 function place(columns, boxOf) {
+  const spare = (ROOM_WIDTH - columns.length * BOX.width) / Math.max(1, columns.length - 1);
+  const gap = Math.min(GAP.widest, Math.max(GAP.narrowest, spare));
   const rowHeight = BOX.height + BOX.down;
   /** @type {Map<Box, number>} the last column that each box feeds */
   const reach = new Map();
@@ -164,12 +174,12 @@ function place(columns, boxOf) {
     const passing = [...reach].filter(([box, last]) => box.depth < depth && last > depth);
     const taken = new Set(passing.map(([box]) => box.y));
     for (const box of column.toSorted((a, b) => wantedY(a) - wantedY(b))) {
-      box.x = depth * (BOX.width + BOX.across);
+      box.x = depth * (BOX.width + gap);
       box.y = wantedY(box);
       while (taken.has(box.y)) box.y += rowHeight;
       taken.add(box.y);
       height = Math.max(height, box.y + BOX.height);
     }
   }
-  return { width: columns.length * (BOX.width + BOX.across) - BOX.across, height };
+  return { width: columns.length * (BOX.width + gap) - gap, height };
 }

@@ -3,7 +3,7 @@ import { get } from "../../api.js";
 import { fill, h } from "../../dom.js";
 import { cubic, day, t } from "../../words.js";
 import { action, badge, downloadButton, empty, link, panel, percent, table } from "../parts.js";
-import { flowGraph } from "./flow.js";
+import { flowGraph, isRun } from "./flow.js";
 import { column, labelled, litres, loader, productName } from "./shared.js";
 
 /** @typedef {import("./flow.js").Lot} Lot */
@@ -53,7 +53,7 @@ function lotTable(lots) {
   /** @param {Lot} lot */
   const statement = (lot) =>
     !WITHOUT_STATEMENT.includes(lot.product) &&
-    !lot.lot.startsWith("(") &&
+    !isRun(lot) &&
     lot.made_by !== "declaration" &&
     statementButton(outlet, lot);
   const heads = [
