@@ -22,13 +22,19 @@ _QUESTIONS = {"merge_loses": "Merge them anyway?", "row_corrects": "Replace thos
 
 
 def write_rows(
-    session: Session, rows: Sequence[Row], read_file: FileReader, options: Options, *, dry_run: bool = False
+    session: Session,
+    rows: Sequence[Row],
+    read_file: FileReader,
+    options: Options,
+    *,
+    dry_run: bool = False,
+    quiet: bool = False,
 ) -> tuple[Plan, list[ReceiptView]]:
     """Appends every new row or none."""
     prepared, files, unreadable = prepare_rows(rows, read_file, warn)
     with refusing_with(unreadable, rows), progress_bar("Checking", len(prepared)) as advance:
         plan = session.plan(prepared, options, advance)
-    for warning in plan.warnings:
+    for warning in () if quiet else plan.warnings:
         warn(warning)
     if dry_run or not plan.drafts:
         return plan, []

@@ -57,7 +57,8 @@ def add(
     with connect(server, registry) as session:
         session.party_name = registry or session.registry()["code"]
         options, no_files = Options(known_by_content=False), files_beside(Path())
-        write_rows(session, [Row(None, cells)], no_files, options, dry_run=True)  # so a refusal leaves no key behind
+        # Tried first, so that a refusal leaves no key behind.
+        write_rows(session, [Row(None, cells)], no_files, options, dry_run=True, quiet=True)
         cells["public_key"] = public_key or session.home.new_key().public
         # A person's number goes in an entry of its own, so that the one that names their key can be public.
         number = cells.pop("tax_id") if is_personal(cells.get("tax_id", "")) else None

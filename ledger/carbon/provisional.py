@@ -21,11 +21,15 @@ _RANGE_OF = {
 }
 
 
-def _provisional_amounts(event: Harvest | Conversion, methodology: Methodology) -> dict[str, Decimal]:
-    """The top of Annex III's range for each pending amount. Heat takes the unit of its fuel's range."""
+def provisional_rates(event: Harvest | Conversion, methodology: Methodology) -> dict[str, Decimal]:
+    """The top of Annex III's range for each pending amount, per m³. Heat takes the unit of its fuel's range."""
     heat_field = "heat_mj" if isinstance(event, Conversion) and event.heat_source == "biomass" else "heat_kwh"
     fields = [heat_field if field.startswith("heat") else field for field in event.pending]
-    return {field: methodology.ranges[_RANGE_OF[field]].high * event.volume_m3 for field in fields}
+    return {field: methodology.ranges[_RANGE_OF[field]].high for field in fields}
+
+
+def _provisional_amounts(event: Harvest | Conversion, methodology: Methodology) -> dict[str, Decimal]:
+    return {field: rate * event.volume_m3 for field, rate in provisional_rates(event, methodology).items()}
 
 
 def with_provisional_energy(event: E, methodology: Methodology) -> E:

@@ -3,6 +3,7 @@
 Stored ledgers depend on these recipes: they must never change.
 """
 
+import re
 from collections import Counter
 from hashlib import sha256
 from typing import Any
@@ -16,6 +17,9 @@ from cerna.ledger.events.kinds import PartyCode, ProjectCode, Text
 from cerna.ledger.events.model import fields_of
 from cerna.ledger.log import canonical
 from cerna.ledger.replay.records import Party
+
+MACHINE_REF_PREFIX = "SF-"
+_MACHINE_REF = re.compile(MACHINE_REF_PREFIX + "[0-9a-f]{12}", re.IGNORECASE)
 
 
 class Line(Struct):
@@ -62,13 +66,20 @@ def released_ticket_id(line: Line) -> str:
     return _numbered(_digest(line.author.key, "ref", folded(line.cells["ref"])))
 
 
+def _is_known_by_ref_alone(type_name: str, ref: str) -> bool:
+    """A trade of credits has no lot, and a machine's ref stands for the timber itself, whatever its lot is called."""
+    return event_type(type_name).LOOK.menu == "Credits" or bool(_MACHINE_REF.match(ref))
+
+
 class RowIds:
     def __init__(self) -> None:
         self._seen: Counter[bytes] = Counter()
 
     def id_of(self, party: str, type_name: str, date: str, cells: dict[str, str]) -> tuple[str, int]:
         """The row's id, and how many earlier rows have its ticket or its content."""
-        if "ref" in cells:
+        if "ref" in cells and _is_known_by_ref_alone(type_name, cells["ref"]):
+            digest = _digest(party, "ref", folded(cells["ref"]))
+        elif "ref" in cells:
             subject = next(iter(lots_in(cells)), cells.get("entry", ""))
             digest = _digest(party, "ref", folded(cells["ref"]), type_name, date[:4], subject)
         else:

@@ -67,7 +67,8 @@ class Writer:
         self.earlier = earlier
 
     def parts(self, type_name: str, cells: dict[str, str]) -> list[Part]:
-        if type_name not in SHORT_COLUMNS or (type_name != Return.TYPE and _NEED_THE_LEDGER.isdisjoint(cells)):
+        is_short = type_name in (Return.TYPE, Packing.TYPE) or not _NEED_THE_LEDGER.isdisjoint(cells)
+        if not is_short or type_name not in SHORT_COLUMNS:
             return [Part(type_name, cells)]
         parts = parts_of(type_name, cells)
         if type_name == Packing.TYPE:
@@ -144,7 +145,7 @@ class Writer:
 
     def _packs(self, parts: list[Part], *, numbered: bool) -> list[Part]:
         cells = parts[0].cells
-        size_m3 = measured_pack_m3(cells)
+        size_m3 = _measured_pack_m3(cells)
         if "lot" not in cells:
             raise RefusedError([missing("lot", "Packs need a name.")])
         available = self._yard_draws(cells, size_m3 * len(parts)) if "from_yard" in cells else self._offered(cells)
@@ -185,7 +186,7 @@ class Writer:
         return all(frees_its_name(self.state, batch, self.date) for batch in own)
 
 
-def measured_pack_m3(cells: dict[str, str]) -> Decimal:
+def _measured_pack_m3(cells: dict[str, str]) -> Decimal:
     if lacking := [missing(name) for name in _PACK_SIZE if name not in cells]:
         raise RefusedError(lacking)
     pieces, *size_mm = (number_in(fields_of(Packing)[name].kind, cells[name], name) for name in _PACK_SIZE)

@@ -35,6 +35,7 @@ from cerna.ledger.replay.consents import Sanction
 from cerna.ledger.replay.handlers.parties import trail_of
 from cerna.ledger.replay.handlers.trust import retired_keys
 from cerna.ledger.replay.lookups import mandate_key
+from cerna.ledger.replay.mending import Mendable
 from cerna.ledger.replay.records import Key, index_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.replay.validity import suspension_entries
@@ -64,6 +65,8 @@ def _entries(scope: Scope) -> tuple[dict[int, bytes], list[StandIn]]:
     others = entries_behind_shares(state, scope.steps)
     for step in scope.steps:
         own.update(trail_of(state, mandate_key(step.holder, step.author)), (each.entry for each in step.settled))
+        if step.arrival and (receipt := state.get(Mendable, index_key(step.arrival.entry))):
+            own.update(receipt.corrections)
         others.update(step.order[1:])
     others -= own
     maker = StandIns(state, scope.reader)

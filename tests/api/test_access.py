@@ -14,7 +14,7 @@ from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.request import authorization
 from cerna.ledger.reports.labels import render_labels
 from tests.crates.test_calculator import CRATE
-from tests.support.rows import chain
+from tests.support.rows import chain, harvest
 from tests.support.trips import STATED, issue, server
 from tests.support.world import PARTIES
 from tests.support.writers import new_harvest
@@ -48,6 +48,8 @@ TABLE = [
     ("POST", f"{V1}/statements/bulk", ANYONE),
     *(("POST", f"{V1}/{name}", PARTY) for name in ("drafts", "trials", "sheets", "files", "label-photos")),
     ("GET", f"{V1}/sheets/mappings", PARTY),
+    ("GET", f"{V1}/bills/pending", PARTY),
+    ("POST", f"{V1}/bills/shares", {"all"}),
     ("GET", f"{V1}/sheets/template", ANYONE),
     ("GET", f"{V1}/attachments/{{digest}}", ANYONE, "{published}"),
     ("GET", f"{V1}/attachments/{{digest}}", OWNER, "{evidence}"),
@@ -116,6 +118,8 @@ TABLE = [
 ]
 # To a party that may not see a lot or a trip, it is simply unknown.
 HIDING_STATUS = {f"{V1}/lookup/batch": 422} | {TRIP + part: 404 for part in ("", "/pdf", "/changes")}
+# A bill is shared among the caller's own events, and the others have none.
+HIDING_STATUS[f"{V1}/bills/shares"] = 422
 
 
 def test_the_table_lists_every_route():
@@ -156,6 +160,7 @@ def _values(world, server):
 
 
 def _bodies(world):
+    world.add([harvest("UNBILLED", fuel_l="pending")])
     signed, key = new_harvest(world.key("forester"), world.origin), world.key("verifier")
     statement = b'{"signature":"%s","statement":%s}' % (signed.signature.encode(), signed.statement)
     with world.ledger.read() as snapshot:
@@ -166,6 +171,7 @@ def _bodies(world):
         "statements/bulk": {"content": b'{"statements":[%s]}' % statement},
         "drafts": {"json": {"rows": []}},
         "trials": {"json": {"events": []}},
+        "bills/shares": {"json": {"period_from": "2025-03-01", "period_to": "2025-03-31", "fuel_l": "9000"}},
         "previews": {"json": {"rows": []}},
         "cosignatures": {"json": {"size": world.size, "line": line}},
         "sheets": sheet,

@@ -1,6 +1,6 @@
 """A3 (III.3): processing and drying, with allocation, yield and dry wood."""
 
-from decimal import ROUND_CEILING, Decimal
+from decimal import Decimal
 
 from msgspec.structs import replace
 
@@ -89,22 +89,22 @@ def _refuse_impossible(working: Working, event: Conversion, timber: Timber, inpu
         working.check_range("adhesive", "adhesive_kg", (event.adhesive_kg or ZERO) / event.volume_m3)
 
 
-def unstated_allocation(event: Conversion, input_m3: Decimal, methodology: Methodology) -> Decimal:
+def _unstated_allocation(event: Conversion, input_m3: Decimal, methodology: Methodology) -> Decimal:
     """The products' share of all outputs, but no less than III.3.3's range allows."""
     if not event.byproduct_m3:
         return ONE
     share = (event.volume_m3 / event.all_outputs_m3).quantize(ALLOCATION_PRECISION)
-    own_yield = (event.volume_m3 / input_m3).quantize(ALLOCATION_PRECISION, ROUND_CEILING)
+    own_yield = event.volume_m3 / input_m3  # which the rounding must not take it under
     return max(share, own_yield, methodology.ranges["allocation"].low)
 
 
 def _allocate(working: Working, event: Conversion, timber: Timber, input_m3: Decimal) -> Timber:
     own_yield = event.volume_m3 / input_m3
-    allocation = event.allocation or unstated_allocation(event, input_m3, working.methodology)
+    allocation = event.allocation or _unstated_allocation(event, input_m3, working.methodology)
     working.note_reading("per_m3_felled")
     working.check_range("first_yield", "volume_m3", own_yield * 100)
     if event.allocation is None:
-        working.note_default("allocation", plain(allocation))
+        working.note_default("allocation", plain(allocation.quantize(ALLOCATION_PRECISION)))
         if event.byproduct_m3:
             numbers = (event.volume_m3, event.all_outputs_m3, working.methodology.ranges["allocation"].low)
             working.show("FA", allocation, "III.3.3", "{} m³ of products / {} m³ of all outputs, at least {}", *numbers)

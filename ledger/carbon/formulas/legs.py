@@ -14,6 +14,8 @@ from cerna.ledger.events.types.timber import Delivery, Leg, Transport
 from cerna.ledger.problems import refusal
 from cerna.ledger.revisions import Rule
 
+_LITRE_M3 = Decimal("0.001")
+
 
 @formula(Transport)
 def transport(working: Working, event: Transport, timber: Timber, volume_m3: Decimal) -> Timber:
@@ -94,8 +96,10 @@ def _haul_roundwood(working: Working, event: Leg, timber: Timber, volume_m3: Dec
         working.note_default("mass_t", str(load), unit="t/m³")
     else:
         load = event.mass_t / volume_m3
-        working.check_range("roundwood_load", "mass_t", load)
-        _check_green_moisture(working, timber, load)
+        # Rounding the volume down to the litre must not take a load past the factor that gave it.
+        is_rounding = event.t_per_m3 is not None and 0 <= event.mass_t / event.t_per_m3 - volume_m3 < _LITRE_M3
+        working.check_range("roundwood_load", "mass_t", event.t_per_m3 if event.t_per_m3 and is_rounding else load)
+        _check_green_moisture(working, timber, load, only_if_low=is_rounding)
     mode = _mode(working, event)
     if mode == "road":
         working.note_reading("lorry_payload")
@@ -112,7 +116,8 @@ def _haul_roundwood(working: Working, event: Leg, timber: Timber, volume_m3: Dec
     )
 
 
-def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal) -> None:
+def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal, *, only_if_low: bool) -> None:
+    """A volume that came from the weight says nothing of moisture, but too low a factor still adds timber."""
     basic_kg_m3 = low = high = ZERO
     for name, share in timber.species:
         species = working.methodology.species.get(name, UNLISTED_SPECIES)
@@ -122,7 +127,7 @@ def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal) 
         low += share * species.green_moisture_pct[0]
         high += share * species.green_moisture_pct[1]
     moisture_pct = 100 * (load_t_m3 * 1000 / basic_kg_m3 - 1)
-    if not low <= moisture_pct <= high:
+    if moisture_pct < low or (moisture_pct > high and not only_if_low):
         value, expected = f"{moisture_pct:.1f}", f"{brief(low)}–{brief(high)} % (III.2.2)"
         working.findings.append(Finding("green_moisture", "mass_t", moisture_pct < low, value, expected, "%"))
 

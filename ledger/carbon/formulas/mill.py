@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.formulas.legs import delivery
-from cerna.ledger.carbon.timber import Timber
+from cerna.ledger.carbon.timber import DELIVERED, Timber
 from cerna.ledger.carbon.working import Working, formula
 from cerna.ledger.events.types.mill import Gain, Output, Packing, Return
 from cerna.ledger.events.types.timber import BYPRODUCTS
@@ -39,7 +39,8 @@ def packing(_working: Working, _event: Packing, timber: Timber, _volume_m3: Deci
 @formula(Return)
 def return_journey(working: Working, event: Return, timber: Timber, volume_m3: Decimal) -> Timber:
     """It emits as a delivery does, but brings nothing to a site."""
-    return replace(delivery(working, event, timber, volume_m3), traits=timber.traits)
+    carried = delivery(working, event, timber, volume_m3)
+    return carried if DELIVERED in timber.traits else replace(carried, traits=carried.traits - {DELIVERED})
 
 
 @formula(Gain)

@@ -80,6 +80,8 @@ class Packing(Handling, frozen=True, kw_only=True):
         yield from super().problems()
         if not self.sources and self.lot is None:
             yield missing("from", "A pack is drawn from other lots.")
+        if self.length_mm < self.thickness_mm:
+            yield Problem("bad_value", "A piece cannot be shorter than it is thick.", "Give it in mm.", "length_mm")
         measured_m3 = pack_m3(self.pieces, self.thickness_mm, self.width_mm, self.length_mm)
         drawn_m3 = sum(draw.volume_m3 for draw in self.sources)
         if self.sources and drawn_m3 != measured_m3:

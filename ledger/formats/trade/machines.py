@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from decimal import Decimal
 from hashlib import sha256
 
+from cerna.ledger.drafting.identity import MACHINE_REF_PREFIX
 from cerna.ledger.events.codes import folded
 from cerna.ledger.events.kinds import plain, shown
 from cerna.ledger.formats.sheets.vocabulary import botanical_name
@@ -85,7 +86,7 @@ def _rows(production: Production, species: dict[str, str | None], cells: dict[st
     if names:
         # The same timber, logged again under another lot, is then known by its ref.
         timber = repr((sorted(production.counted), sorted(production.by_group_m3.items())))
-        common["ref"] = "SF-" + sha256(timber.encode()).hexdigest()[:12]
+        common["ref"] = MACHINE_REF_PREFIX + sha256(timber.encode()).hexdigest()[:12]
     for name in common.keys() & cells.keys() & set(_SHARED):
         if decimal_in(cells[name]) != Decimal(common[name]):
             production.notes.append(f"The stated {name}, {cells[name]}, replaces the files' {common[name]}.")

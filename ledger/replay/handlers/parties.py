@@ -67,6 +67,7 @@ def party_details(act: Act, event: PartyDetails) -> None:
             raise refusal("name_taken", f"A party is already called {event.name}.", "Choose another name.", "name")
         if party.name:
             drop_name(act.state, "party", party.name, party.key)
+            add_name(act.state, "former_party", party.name, party.key)
         add_name(act.state, "party", event.name, party.key)
     roles = party.roles if event.roles is None else event.roles
     if party.key == act.author.key and "registry" not in roles:

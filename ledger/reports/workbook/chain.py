@@ -3,17 +3,20 @@
 from decimal import Decimal
 
 from cerna.ledger.events.types.declarations import Declaration
+from cerna.ledger.events.types.mill import Gain
 from cerna.ledger.events.types.timber import Conversion, Delivery, Harvest, Leg, TimberEvent
 from cerna.ledger.language.words import term
 from cerna.ledger.replay.records import Batch, Step
 from cerna.ledger.replay.rework import event_of
 from cerna.ledger.replay.state import State
+from cerna.ledger.reports.workbook.energy import ENERGY_COLUMNS, energy_cells
 from cerna.ledger.reports.workbook.expressions import (
     Expression,
     constant,
     given_or,
     is_given,
     largest,
+    rounded,
     total,
     weighted_mean,
     when,
@@ -42,7 +45,15 @@ def per_m3(*keys: str) -> list[str]:
 _HARVEST_INPUTS = ("volume_m3|m³", "fuel_l|L", "lubricant_kg|kg")
 _LEG_INPUTS = ("distance_km|km", "mass_t|t", "mode", "fuel_type", "loading", "loading_factor")
 _CONVERSION_INPUTS = (
-    *("volume_m3|m³", "allocation", "electricity_kwh|kWh", "heat_kwh|kWh", "heat_mj|MJ", "heat_source"),
+    *(
+        "volume_m3|m³",
+        "byproduct_m3|m³",
+        "allocation",
+        "electricity_kwh|kWh",
+        "heat_kwh|kWh",
+        "heat_mj|MJ",
+        "heat_source",
+    ),
     *("adhesive_kg|kg", "adhesive", "adhesive_factor", "packaging_kg|kg", "packaging", "packaging_factor"),
     *("density_kg_m3|kg/m³", "moisture_pct|%"),
 )
@@ -70,6 +81,9 @@ _COLUMNS = {
     "statements": (*_ORIGIN, *_BIS_INPUTS, *_COVERED),
     "epds": (*_ORIGIN, *_EPD_INPUTS, "units", "density|kg/m³", "to_co2", "units_declared", *per_m3(*_DECLARED)),
 }
+_SPREAD = (*per_m3(*_ADDITIVE[:-1]), "adhesive_so_far|kg/m³", *_WOOD[1:])
+# Few projects have these, so their sheets are added when first needed.
+_OCCASIONAL_COLUMNS = {"energy": ENERGY_COLUMNS, "gains": (*EVENT_COLUMNS, "input_m3|m³", "gained_m3|m³", *_SPREAD)}
 
 
 def inputs(table: Table, event: TimberEvent, columns: tuple[str, ...] | list[str]) -> Cells:
@@ -90,6 +104,22 @@ class Chain:
         self.book, self.state = book, state
         self.tables = {name: Table(book, name, columns) for name, columns in _COLUMNS.items()}
         self.cells: dict[int, Cells] = {}
+
+    def _occasional(self, name: str) -> Table:
+        if name not in self.tables:
+            self.tables[name] = Table(self.book, name, _OCCASIONAL_COLUMNS[name])
+        return self.tables[name]
+
+    def _metered(
+        self, table: Table, step: Step, event: Harvest | Conversion, columns: tuple[str, ...], factors: Factors
+    ) -> Cells:
+        """An event's inputs, where those that were pending come from the energy sheet."""
+        given = inputs(table, event, columns)
+        if "pending" not in step.data:
+            return given
+        lot = self.state.need(Batch, step.batch).lot
+        amounts = energy_cells(self._occasional("energy"), step, lot, event, factors.methodology)
+        return given | {field: table.set(field, amount) for field, amount in amounts.items()}
 
     def begin_row(self, table: Table, step: Step) -> None:
         table.add_row(entry=step.index, date=step.date, lot=self.state.need(Batch, step.batch).lot)
@@ -112,6 +142,8 @@ class Chain:
                 cells = cells | self._leg(step, event, cells, drawn_m3, factors)
             elif isinstance(event, Conversion):
                 cells = cells | self._conversion(step, event, cells, drawn_m3, factors, is_first=was_roundwood)
+            elif isinstance(event, Gain):
+                cells = cells | self._gain(step, event, cells, drawn_m3)
         self.cells[step.index] = cells
         return cells
 
@@ -119,7 +151,7 @@ class Chain:
         table = self.tables["harvests"]
         self.begin_row(table, step)
         species = table.set("species", factors.methodology.species_name(event.species), "input")
-        given = inputs(table, event, _HARVEST_INPUTS)
+        given = self._metered(table, step, event, _HARVEST_INPUTS, factors)
         keys = ["green_to_dry", "density", *(["dry_wood"] if step.timber.dry_wood_kg_m3 else [])]
         cells = {key: table.set(key, factors.of_species(species, key)) for key in keys}
         burnt = given["fuel_l"] * factors["diesel"] + given["lubricant_kg"] * factors["lubricant"]
@@ -180,6 +212,13 @@ class Chain:
         self.begin_row(table, step)
         return table, table.set("input_m3", drawn_m3, "input" if isinstance(drawn_m3, Decimal) else "figure")
 
+    def _gain(self, step: Step, event: Gain, before: Cells, drawn_m3: Expression | Decimal) -> Cells:
+        self._occasional("gains")
+        table, booked_m3 = self._begin_handling("gains", step, drawn_m3)
+        counted_m3 = booked_m3 + table.set("gained_m3", event.volume_m3, "input")
+        keys = [key for key in (column.partition("|")[0] for column in _SPREAD) if key in before]
+        return {key: table.set(key, before[key] * booked_m3 / counted_m3) for key in keys}
+
     def _leg(self, step: Step, event: Leg, before: Cells, drawn_m3: Expression | Decimal, factors: Factors) -> Cells:
         table, volume_m3 = self._begin_handling("legs", step, drawn_m3)
         given, is_roundwood = inputs(table, event, _LEG_INPUTS), not step.timber.products
@@ -217,9 +256,13 @@ class Chain:
         is_first: bool,
     ) -> Cells:
         table, input_m3 = self._begin_handling("conversions", step, drawn_m3)
-        given = inputs(table, event, _CONVERSION_INPUTS)
+        given = self._metered(table, step, event, _CONVERSION_INPUTS, factors)
         output_m3 = given["volume_m3"]
-        fa = table.set("fa", given_or(given["allocation"], 1) if is_first else before["fa"])
+        unstated = ONE
+        if event.byproduct_m3:
+            least = float(factors.methodology.ranges["allocation"].low)
+            unstated = largest(rounded(output_m3 / (output_m3 + given["byproduct_m3"]), 6), output_m3 / input_m3, least)
+        fa = table.set("fa", given_or(given["allocation"], unstated) if is_first else before["fa"])
         scale = table.set("scale", input_m3 / output_m3)
         heat = table.set("heat_emitted", _heat(given, factors))
         materials = table.set(
