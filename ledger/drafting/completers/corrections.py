@@ -10,9 +10,11 @@ from cerna.ledger.events.kinds import BadValueError
 from cerna.ledger.events.model import fields_of, missing
 from cerna.ledger.events.types.corrections import AboutEntry
 from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.replay.basis import settings_of
 from cerna.ledger.replay.lookups import named_step
 from cerna.ledger.replay.mending import Mendable
 from cerna.ledger.replay.records import Step, index_key
+from cerna.ledger.revisions import Rule, needs_upgrade
 
 _ENTRY = fields_of(AboutEntry)["entry"].kind
 
@@ -31,7 +33,11 @@ def _target(resolver: Resolver, cells: dict[str, str]) -> Step:
 
 
 def _correctable(resolver: Resolver, cells: dict[str, str]) -> Step | Mendable:
-    return resolver.state.get(Mendable, index_key(_entry(cells))) or _target(resolver, cells)
+    mendable = resolver.state.get(Mendable, index_key(_entry(cells)))
+    revision = settings_of(resolver.state).revision
+    if mendable and not Rule.LIFE_EVENTS.holds_in(revision):
+        raise needs_upgrade(Rule.LIFE_EVENTS, revision, "entry")
+    return mendable or _target(resolver, cells)
 
 
 @completes("consent")
