@@ -150,10 +150,13 @@ def print_project(project: ProjectView, cautions: Sequence[ProblemView] = ()) ->
         say(f"Outstanding: {project['outstanding']} credits are the promoter's debt, and nothing backs them.", "yellow")
     if project["released"]:
         say(f"{project['released']} credits lost their timber after their own monitoring had ended.")
+    certified = project["certified_credits"]
+    if certified < project["credits"]:
+        say(f"The works certificate covers only part of the timber, which gives {certified} credits (§2.8).")
     if project["lapsed"]:
         say(f"Monitoring ended on {project['monitoring_ends_on']}, and the credits still held have lapsed.")
     elif project["owed"]:
         say(f"{project['owed']} credits are owed: an extraordinary verification settles them.", "yellow")
-    elif project["standing"] < project["credits"] and not project["blockers"] and project["status"] != "cancelled":
+    elif project["standing"] < certified and not project["blockers"] and project["status"] != "cancelled":
         asked = ", which will ask about the items above" if cautions or not_on_record else ""
         say(f"Nothing stands in the way but a conforming verification{asked}.")

@@ -13,6 +13,7 @@ from cerna.ledger.replay.debts import outstanding
 from cerna.ledger.replay.eligibility import blockers, ex_ante_blockers
 from cerna.ledger.replay.estimates import Bill, estimate_of
 from cerna.ledger.replay.incidents import Incident
+from cerna.ledger.replay.issuance import certified_balance
 from cerna.ledger.replay.monitoring import answers_for, monitoring_of
 from cerna.ledger.replay.projects import balance_of, counting_installations, installations_of, installed_m3
 from cerna.ledger.replay.promoters import promoters_of
@@ -123,6 +124,7 @@ class ProjectView(ProjectRecord):
     doubts: list[DoubtView]
     not_on_record: list[str]  # as on its checklist
     levels: LevelsView
+    certified_credits: int  # `credits`, or fewer once a works certificate has been lowered
     offered_to: str | None  # the code of a promoter that has yet to accept it
     installations: list[InstallationView]
 
@@ -217,6 +219,7 @@ def project_view(state: State, project: Project, reader: Reader = OPERATOR) -> P
         **project_record(state, project, reader),
         "details": project.details,
         "ex_ante_blockers": [problem_view(problem) for problem in ex_ante],
+        "certified_credits": certified_balance(state, project).credits,
         "offered_to": promoters_of(state, project.key).offered_to,
         "doubts": doubts_view(state, project, reader),
         "not_on_record": items_not_on_record(state, project),

@@ -243,7 +243,7 @@ def movement_view(state: State, movement: Movement, audience: frozenset[str] | N
         "project_code": project.key,
         "date": movement.date,
         "recorded": movement.recorded,
-        "by": name(movement.author),
+        "by": name(movement.standing.promoter if movement.type == "succession" else movement.author),
         "to": name(movement.receiver),
         "credits": sum(each["credits"] for each in serials),
         "serials": serials,

@@ -30,27 +30,26 @@ def test_a_promoter_mends_its_mistakes_and_passes_the_project_on(phone, world, i
     page = phone("all")
     visit(page, f"project/{code}/checks")
     page.get_by_role("link", name="Correct", exact=True).click()
-    page.locator(f"input[name='{installed}']").fill("100")
-    page.locator("input[name=reason]").fill("A zero too many")
+    type_in(page, {"B · ": "100"})
+    type_in(page, {"Reason": "A zero too many"})
     expect(review(page)).to_contain_text("100\xa0m³")
     confirm(page)
     assert world.project()["owed"] == 81
     page.get_by_role("link", name="Void").click()
-    page.locator("input[name=reason]").fill("It was the shed")
+    type_in(page, {"Reason": "It was the shed"})
     sign_act(page)
     assert world.project()["owed"] == 0
 
     visit(page, f"mend/{retirement}")
-    page.locator("input[name=beneficiary]").fill("Town")
-    page.locator("input[name=reason]").fill("A typo")
+    type_in(page, {"On behalf of": "Town"})
+    type_in(page, {"Reason": "A typo"})
     sign_act(page)
     expect(page.locator("main")).to_contain_text("Retirement Town")
 
-    act(
-        page,
-        f"act/monitoring_record/{code}",
-        {"Condition of the timber": "Sound", "What was inspected or done": "Roof"},
-    )
+    visit(page, f"act/monitoring_record/{code}")
+    type_in(page, {"Condition of the timber": "Sound"})
+    page.locator("textarea").fill("Roof and gutters")
+    sign_act(page)
     act(page, f"act/succession/{code}", {"New promoter": "promoter"})
     successor = phone("promoter")
     visit(successor, "projects")
@@ -66,11 +65,13 @@ def test_the_registry_acts_for_a_promoter_that_is_gone_and_buyers_see_the_debt(p
     registry, verifier = phone(REGISTRY), phone("verifier")
     act(registry, f"cease/{world.code('all')}", {}, evidence="Wound up")
     expect(registry.locator("main")).to_contain_text("Ceased")
+    visit(verifier, f"verify/{code}")
+    expect(verifier.locator("main")).to_contain_text("1 of 1 installations")
     act(verifier, f"act/consent/{code}", {"What is agreed, and why": "The registry files the plan"})
     act(registry, f"act/corrective_plan/{code}", {}, evidence="The plan")
     visit(registry, f"act/withdrawal/{code}")
     type_in(registry, {"Ground for cancelling": "Loss of permanence"})
-    registry.locator("input[name=reason]").fill("Demolished")
+    type_in(registry, {"Reason": "Demolished"})
     attach(registry, evidence="The licence")
     sign_act(registry)
 

@@ -2,10 +2,10 @@
 import { get } from "../api.js";
 import { h } from "../dom.js";
 import { notice } from "../problems.js";
-import { day, number, t, term } from "../words.js";
+import { cubic, day, number, t, term } from "../words.js";
 import { actButton } from "./act.js";
 import { fileList } from "./files.js";
-import { badge, facts, panel } from "./parts.js";
+import { badge, facts, link, panel } from "./parts.js";
 
 /**
  * @typedef {{ warnings: string[], outstanding: number }} Standing
@@ -72,6 +72,22 @@ export const inspectionPanel = (record) =>
     h("p.says", record.summary),
     fileList(record.files),
   );
+
+/**
+ * @param {{ out_of: number, installations: { entry: number, lot: string, element: string, standing_m3: string }[] }} sample
+ * @param {string} code the project's
+ */
+export function samplePanel({ out_of, installations }, code) {
+  const rows = installations.map((each) =>
+    h(
+      "li",
+      link(`project/${code}/timber/${each.entry}`, each.lot),
+      ` · ${term("element", each.element)} · ${cubic(each.standing_m3)}`,
+    ),
+  );
+  const about = h("p.muted", t("life.sample_is", { count: rows.length, total: out_of }));
+  return rows.length > 0 && panel(t("life.sample"), about, h("ul.plain", rows));
+}
 
 /** @param {Company} company */
 export async function offersPanel(company) {

@@ -25,7 +25,7 @@ function blockersPanel(company, project, { cautions, not_on_record }) {
   const later = onPaper ? project.blockers.filter(({ code }) => !first.some((each) => each.code === code)) : [];
   const ready = onPaper
     ? "blocker.none_ex_ante"
-    : project.credits > project.standing
+    : project.certified_credits > project.standing
       ? "blocker.none"
       : "blocker.none_issued";
   return panel(

@@ -13,6 +13,7 @@ import { cautionsPanel, doubtsPanel } from "./doubts.js";
 import { anyFindingText, eventDetail, eventFolds, eventTitle, readLineage } from "./events.js";
 import { balanceRows } from "./figures.js";
 import { fileList } from "./files.js";
+import { samplePanel } from "./life.js";
 import { badge, facts, inParts, modal, page, panel, redraw, tonnes } from "./parts.js";
 import { isAccredited } from "./parties.js";
 import { readProject } from "./project.js";
@@ -279,6 +280,7 @@ export async function verifyScreen(company, code, chosen) {
             blockerList(checklist.blockers, project, company),
           ),
         cautionsPanel(checklist, project, company),
+        samplePanel(checklist.sample, project.code),
         form.node,
         again,
       ),
