@@ -17,6 +17,7 @@ const [main, dock, signal, languages] = ["main", "#dock", "#signal", ".languages
 
 let shown = { leave: new AbortController() };
 let latestDrawing = 0;
+let hasNavigated = false; // kept for the drawing that a sync starts meanwhile
 let isTyping = false; // on a live screen, whose redrawing must keep what was typed
 
 function drawFrame({ device, items, online, revoked }, screens, current) {
@@ -49,6 +50,7 @@ async function route() {
 
 async function draw(navigated) {
   const drawing = ++latestDrawing;
+  hasNavigated ||= navigated;
   const [known, [path, ...parts]] = await route();
   const allowed = (screen) =>
     screen.open || (known.device && (screen.roles?.some((role) => known.me.roles.includes(role)) ?? true));
@@ -58,10 +60,11 @@ async function draw(navigated) {
     screens.find((each) => each.home?.(known.me.roles)) ??
     screens.find((each) => (known.device ? each.tab : each.path === "welcome"));
   const ownFacts = typeof screen.live === "function" && (await screen.live());
-  if (!navigated) await handsOff();
+  if (!hasNavigated) await handsOff();
   if (drawing !== latestDrawing) return;
   drawFrame(known, screens, screen);
-  const moved = navigated || shown.address !== location.hash;
+  const moved = hasNavigated || shown.address !== location.hash;
+  hasNavigated = false;
   const facts = JSON.stringify([
     ownFacts,
     known.lots,
