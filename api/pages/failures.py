@@ -1,5 +1,7 @@
 """What a person sees where a program would get a problem document."""
 
+import re
+
 from fastapi import Request
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -7,9 +9,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from cerna.api.errors import MEDIA_TYPE
 from cerna.api.pages.rendering import render
 
+_DOWNLOAD = re.compile(r"/api/v1/batches/\w+/[\w/]+\.\w+")  # which a label's page links to
+
 
 def _wants_page(scope: Scope) -> bool:
-    if scope["type"] != "http" or scope["method"] != "GET" or scope["path"].startswith("/api/"):
+    if scope["type"] != "http" or scope["method"] != "GET":
+        return False
+    if scope["path"].startswith("/api/") and not _DOWNLOAD.fullmatch(scope["path"]):
         return False
     return "text/html" in Headers(scope=scope).get("accept", "")
 

@@ -15,6 +15,7 @@ from cerna.api.requests import (
 )
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.records import Batch
+from cerna.ledger.store.metering import count_rows
 from cerna.ledger.views.access import forbidden
 from cerna.ledger.views.batches import BatchSummary, BatchView, EventView, batch_summary, batch_view, event_views
 from cerna.ledger.views.books.finding import look_up_lot
@@ -23,6 +24,8 @@ from cerna.ledger.views.history import STEPS_IN_AN_ANSWER, history
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 
 router = APIRouter(tags=["batches"])
+
+ROWS_PER_EXPLAINED_EVENT = 8  # what working it out again costs, beyond reading it
 
 
 class LabelToken(TypedDict):
@@ -85,4 +88,6 @@ def read_label_token(ledger: TheLedger, reader: LabelReader, code: str) -> Label
 def read_explanation(ledger: TheLedger, reader: LabelReader, code: str) -> list[ExplainedEvent]:
     """Each figure's events, formulas, factors and sections of the methodology."""
     with ledger.read() as snapshot:
-        return explain_batch(snapshot.state, lot_for(reader, snapshot.state, code))
+        batch = lot_for(reader, snapshot.state, code)
+        count_rows(ROWS_PER_EXPLAINED_EVENT * len(history(snapshot.state, batch).steps))
+        return explain_batch(snapshot.state, batch)

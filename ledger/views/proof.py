@@ -6,7 +6,8 @@ from cerna.ledger.log.entry import read_entry
 from cerna.ledger.log.statement import read_statement
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.handlers.parties import trail_of
-from cerna.ledger.replay.records import Batch, Key, Project
+from cerna.ledger.replay.mending import Mendable
+from cerna.ledger.replay.records import Batch, Key, Project, index_key
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.batches import LeafReader
 from cerna.ledger.views.history import STEPS_ON_A_PAGE, history
@@ -30,7 +31,9 @@ def proof_leaves(state: State, batch: Batch, wanted: Collection[int], read_leave
     if foreign := [index for index in wanted if index not in own]:
         message = f"Entry {foreign[0]} is not in this batch's history."
         raise refusal("not_found", message, "Ask for entries that the batch lists.", "entries")
-    leaves = dict(read_leaves({each for index in wanted for each in (index, *own[index])}))
+    entries = {each for index in wanted for each in (index, *own[index])}
+    receipts = state.prefetch(Mendable, [index_key(index) for index in entries - set(wanted)])
+    leaves = dict(read_leaves(entries.union(*(receipt.corrections for receipt in receipts))))
     naming: set[int] = set()
     for leaf in leaves.values():
         statement = read_statement(read_entry(leaf).signed.statement)

@@ -138,6 +138,8 @@ def test_anonymous_work_is_bounded_and_charged(world, server, boards, monkeypatc
         with refused("too_much_work"):
             anyone.download(export, tmp_path / "refused.csv")
         party.download(export, tmp_path / "signed.csv")
+    followed = httpx.get(f"{server}/api/v1{export}", headers={"Accept": "text/html", "Accept-Language": "gl"})
+    assert (followed.status_code, followed.headers["content-language"]) == (403, "gl")
     assert httpx.get(f"{server}/b/{boards[-1]}").status_code == 200
 
 

@@ -83,6 +83,8 @@ function replay(statements) {
     for (const [name, value] of Object.entries(target.fields)) target.about[`${index}.before.${name}`] = value;
     for (const [name, value] of Object.entries(said)) target.about[`${index}.${name}`] = value;
     if (data.action === "replace") target.fields = fieldsOf(data.event);
+    const leg = target.fields.type === "receipt" && events.get(target.fields.entry);
+    if (leg) leg.about.received_on = target.fields.date;
     if (data.action === "void") target.voided = true;
     target.corrections.push(index);
   }
