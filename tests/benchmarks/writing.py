@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.benchmarks.chains import Chains
-from tests.benchmarks.mill_year import CUSTOMER, mill_year
+from tests.benchmarks.mill_year import MILL, ROLES, mill_year
 from tests.benchmarks.subjects import BULK_EVENTS, Baseline, Filled, seconds
 
 ROUNDS = 7
@@ -53,11 +53,11 @@ def sheet_import(folder):
         if event_type in ("correction", "project"):
             continue
         row = {name: value for name, value in data.items() if name not in ("batch", "to", "input_m3")}
-        row |= {"type": event_type, "date": date, "lot": lots.setdefault(data["batch"], data.get("lot"))}
+        row |= {"type": event_type, "date": date, "lot": lots.setdefault(data["batch"], f"S-{data.get('lot')}")}
         rows.append(
             row | {"from": " + ".join(f"{lots[one['batch']]}:{one['volume_m3']}" for one in data.get("from", ()))}
         )
-    rows += mill_year(times=2)
+    rows += [row | {"party": MILL} for row in mill_year(times=2)]
     with (folder / "sheet.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
         writer.writeheader()
@@ -68,7 +68,8 @@ def sheet_import(folder):
         subprocess.run([CERNA, *arguments], env=environment, check=True, stdout=subprocess.DEVNULL)
 
     cerna("party", "add", "All", *(f"--role={role}" for role in ("forester", "mill", "installer", "promoter")))
-    cerna("party", "add", CUSTOMER, "--role=installer")
+    for name, roles in ROLES.items():
+        cerna("party", "add", name, *(f"--role={role}" for role in roles.split(" + ")))
     with filled.ledger.read() as before:
         size_before = before.size
     import_s = seconds(cerna, "import", folder / "sheet.csv", "--as", "All")
