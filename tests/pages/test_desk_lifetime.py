@@ -40,7 +40,7 @@ def test_a_promoter_mends_its_mistakes_and_passes_the_project_on(phone, world, i
     sign_act(page)
     assert world.project()["owed"] == 0
 
-    visit(page, f"mend/{retirement}")
+    visit(page, f"amend/{retirement}")
     type_in(page, {"On behalf of": "Town"})
     type_in(page, {"Reason": "A typo"})
     sign_act(page)

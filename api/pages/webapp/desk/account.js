@@ -76,7 +76,7 @@ function movementRow(movement, party, own) {
       `/registry/retirements/${movement.entry}/certificate.pdf`,
       `retirement-${movement.entry}.pdf`,
     );
-  const amend = own && certificate && action(`mend/${movement.entry}`, t("life.amend"), "quiet.small");
+  const amend = own && certificate && action(`amend/${movement.entry}`, t("life.amend"), "quiet.small");
   const warned = ["transfer", "retirement"].includes(movement.type) && standingText(movement.project_standing);
   const about = [h("small", `${day(movement.date)} · ${movement.project}`), warned && h("small", warned)];
   return [

@@ -69,7 +69,7 @@ function reversalActs(each, project, { me, may }) {
   const mayMend = each.answers_for_it === me.code || me.roles.includes("registry");
   return h(
     "p.row",
-    mayMend && action(`mend/${each.entry}`, t("life.correct"), "secondary.small"),
+    mayMend && action(`amend/${each.entry}`, t("life.correct"), "secondary.small"),
     mayMend && action(`void/${each.entry}`, t("life.void"), "quiet.small"),
     may("consent") && action(`consent/${each.entry}`, t("life.consent"), "secondary.small"),
   );

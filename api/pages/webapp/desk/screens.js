@@ -45,7 +45,7 @@ export const DESK_SCREENS = [
   { path: "accredit", show: accreditScreen, roles: ["registry"], under: "parties" },
   { path: "suspend", show: suspendScreen, roles: ["registry"], under: "parties" },
   { path: "key", show: addKeyScreen, roles: ["registry"], under: "parties" },
-  { path: "mend", show: mendScreen, roles: [...READERS, ...HOLDERS] },
+  { path: "amend", show: mendScreen, roles: [...READERS, ...HOLDERS] },
   { path: "void", show: voidScreen, roles: READERS, under: "projects" },
   { path: "consent", show: consentScreen, roles: ["verifier"], under: "projects" },
   { path: "cease", show: cessationScreen, roles: ["registry"], under: "parties" },
