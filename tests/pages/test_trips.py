@@ -104,14 +104,18 @@ def test_a_repeated_trip_is_loaded_in_the_forest_and_amended_at_the_same_address
     expect(page.locator("main")).to_contain_text("A change is not in the document yet (26.14 t)")
     visit(page, "trips")
     look(page, "trips")
+    visit(page, "outbox")
+    page.get_by_role("link", name="Change").click()
+    type_in(page, {"Net weight": "26,41"})
+    sign_load(page)
 
     page.context.set_offline(False)
     sync(page)
     trip = trips(world)[0]
-    assert (trip.url, len(trip.versions), trip.details.mass_t, trip.details.estimated) == (url, 2, "26.14", False)
+    assert (trip.url, len(trip.versions), trip.details.mass_t, trip.details.estimated) == (url, 3, "26.41", False)
     (item,) = page.evaluate("import('/app/storage.js').then((kept) => kept.allItems())")
     data = item["statements"][0]["statement"]["data"]
-    assert (item["state"], data["mass_t"], data["to"], "private" in data) == ("sent", "26.14", world.code("mill"), True)
+    assert (item["state"], data["mass_t"], data["to"], "private" in data) == ("sent", "26.41", world.code("mill"), True)
     assert "1234BCD" not in (world.export() / "entries.jsonl").read_text()
 
 
@@ -135,3 +139,18 @@ def test_a_mills_delivery_note_becomes_a_lorry_of_packs(phone, world):
         ("installer", "ALB-9", "15")
     ] * 2
     assert len(trips(world, "all")[0].versions) == 2
+
+
+def test_several_trips_are_prepared_from_the_last_and_one_is_cancelled(phone, world):
+    issue(world)
+    page = phone("haulier")
+    visit(page, "trip-form")
+    type_in(page, {"How many": "2"})
+    page.get_by_role("button", name="Make the document").click()
+    expect(page.locator(".badge.good")).to_have_count(3)
+    page.locator("a.item").first.click()
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Cancel the trip").click()
+    expect(page.locator("main .badge")).to_have_text("Cancelled")
+    expect(page.locator(".qr")).to_have_count(0)
+    assert sorted(trip.details.cancelled for trip in trips(world)) == [False, False, True]
