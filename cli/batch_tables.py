@@ -24,6 +24,9 @@ _MODULES = {
     "emissions": "Emitted",
 }
 
+# Findings that change how the figures or the origin should be read.
+_QUALIFIERS = ("pending_energy", "estimated_volume", "yard_order")
+
 
 def _details(event: EventView) -> str:
     data, parts = event["data"], ["VOIDED"] if event["voided"] else []
@@ -95,7 +98,11 @@ def print_batch(batch: BatchView, *, all_findings: bool, all_rows: bool = False)
     if not batch["voided"]:
         _print_figures(batch)
     findings = [(event, finding) for event in events if not event["voided"] for finding in event["findings"]]
-    listed = [(event, finding) for event, finding in findings if all_findings or finding["serious"]]
+    listed = [
+        (event, finding)
+        for event, finding in findings
+        if all_findings or finding["serious"] or finding["code"] in _QUALIFIERS
+    ]
     print_table(
         "Findings",
         (">Entry", "Serious", "Finding"),

@@ -67,7 +67,9 @@ def calc(
     print_table("Why some timber does not count", (">Row", "Lot", "Reason"), reasons)
     found = [(note, finding) for note in notes for finding in note["findings"]]
     listed = [
-        (note, finding) for note, finding in found if findings or finding["serious"] or finding["code"] == "merge_loses"
+        (note, finding)
+        for note, finding in found
+        if findings or finding["serious"] or finding["code"] in ("merge_loses", "pending_energy")
     ]
     print_table(
         "Findings (a serious one needs evidence before credits are issued)",

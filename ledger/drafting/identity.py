@@ -80,7 +80,8 @@ class RowIds:
         if "ref" in cells and _is_known_by_ref_alone(type_name, cells["ref"]):
             digest = _digest(party, "ref", folded(cells["ref"]))
         elif "ref" in cells:
-            subject = next(iter(lots_in(cells)), cells.get("entry", ""))
+            # What was missing from a delivery note is confirmed on a later day, by the same ref.
+            subject = next(iter(lots_in(cells)), cells.get("entry", date if type_name == "receipt" else ""))
             digest = _digest(party, "ref", folded(cells["ref"]), type_name, date[:4], subject)
         else:
             digest = _digest(party, type_name, date, _content(type_name, cells))

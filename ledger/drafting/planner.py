@@ -16,6 +16,7 @@ from cerna.ledger.drafting.ordering import in_order_of_date, runs_newest_first, 
 from cerna.ledger.drafting.recognition import Match, Recognition
 from cerna.ledger.drafting.resolver import Resolver
 from cerna.ledger.drafting.rows import Draft, Log, Options, Plan, Row, all_columns
+from cerna.ledger.drafting.short_forms import at_own_columns
 from cerna.ledger.drafting.writing_out import Writer, paired
 from cerna.ledger.events.catalogue import event_type
 from cerna.ledger.events.codes import folded, new_code
@@ -153,8 +154,11 @@ class Planner:
             self._open_project(line)
         if line.type == "party":
             self._plan.warnings.extend(self._tax_ids.remarks_on(line))
-        for place, part in enumerate(self._written_out(line)):
-            self._draft_one(replace(part, id=new_statement_id()) if place else part)
+        try:
+            for place, part in enumerate(self._written_out(line)):
+                self._draft_one(replace(part, id=new_statement_id()) if place else part)
+        except RefusedError as error:
+            raise at_own_columns(error, line.cells) from None
 
     def _written_out(self, line: Line) -> list[Line]:
         """A line for each statement that the row makes."""

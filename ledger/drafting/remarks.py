@@ -28,11 +28,12 @@ def _changes(match: Match) -> str:
 
 
 def probable_edit(state: State, match: Match) -> RefusedError:
-    difference = f"differs only in {_changes(match)}" if match.changes else "says the same"
+    difference = f"differs in {_changes(match)}" if match.changes else "says the same"
     message = f"It is probably an edit of {_logged(state, match)}, which this sheet does not hold: it {difference}."
+    rest = f" and for the row's other entries, up to {match.steps[-1].index}," if len(match.steps) > 1 else ""
     remedy = (
-        f"If the row was edited, state the change with `cerna log correction --entry {match.entry}` and import again; "
-        "if it is another event, confirm it with --confirm-repeats."
+        f"If the row was edited, state the change with `cerna log correction --entry {match.entry}`{rest} and import "
+        "again; if it is another event, confirm it with --confirm-repeats."
     )
     return refusal("possible_repeat", message, remedy, "date", values={"entry": str(match.entry)})
 

@@ -89,7 +89,10 @@ class Resolver:
             del cells["from"]
         draws = self._in_cubic_metres(event, cells, [(self.batch_code(name, "from"), m3) for name, m3 in sources or ()])
         pending = [name for name in RESOURCE_OF if cells.get(name, "").lower() == PENDING]
-        if pending and PENDING in fields_of(event):
+        if pending and PENDING not in fields_of(event):
+            message = "Only a conversion's energy, or a harvest's fuel and lubricant, can wait for a bill."
+            self.problems += [Problem("bad_value", message, "State the amount.", name) for name in pending]
+        elif pending:
             cells = {name: text for name, text in cells.items() if name not in pending} | {PENDING: "+".join(pending)}
         moved = cells.pop("volume_m3", None) if "volume_m3" not in fields_of(event) else None
         data = self.fields(type_name, cells)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from cerna.ledger.carbon.methodology import ZERO, load_methodology
 from cerna.ledger.drafting.measures import PENDING, number_in
@@ -64,7 +65,7 @@ SHORT_COLUMNS: dict[str, dict[str, Kind]] = {
 }
 
 _TOTAL = Quantity("A total", "the column's")
-_COMMON_TO_OUTPUTS = ("ref",)
+_WRITTEN_AS = {"outputs": ("lot", "product", "volume_m3"), "lots": ("lot",), "from_yard": ("from",)}
 
 
 def names_in(text: str, column: str) -> list[str]:
@@ -90,6 +91,17 @@ def outputs_in(text: str) -> tuple[OutputItem, ...]:
 def totals_in(cells: Mapping[str, str]) -> dict[str, Decimal]:
     stated = [name for name in SHARED_COLUMNS if name in cells and cells[name].lower() != PENDING]
     return {name: number_in(_TOTAL, cells[name], name) for name in stated}
+
+
+def at_own_columns(error: RefusedError, cells: Mapping[str, str]) -> RefusedError:
+    """Puts a problem with a written-out field at the short column that it came from."""
+    columns = {field: column for column, fields in _WRITTEN_AS.items() if column in cells for field in fields}
+    return RefusedError(
+        replace(problem, field=columns[problem.field])
+        if problem.field in columns and problem.field not in cells
+        else problem
+        for problem in error.problems
+    )
 
 
 def _refuse_beside(cells: Mapping[str, str], column: str, *others: str) -> None:
@@ -122,7 +134,7 @@ def _run_parts(type_name: str, cells: dict[str, str]) -> list[Part]:
     run = f"({outputs[0].lot[:62]})"
     if byproduct_m3 := sum([each.volume_m3 for each in outputs], ZERO) - products_m3:
         cells["byproduct_m3"] = plain(byproduct_m3)
-    common = {name: cells[name] for name in _COMMON_TO_OUTPUTS if name in cells}
+    common = {"ref": cells["ref"]} if "ref" in cells else {}
     drawn = [{"lot": each.lot, "from": f"{run}:{plain(each.volume_m3)}", "product": each.product} for each in outputs]
     return [Part(type_name, cells | {"lot": run}), *(Part(Output.TYPE, common | each) for each in drawn)]
 

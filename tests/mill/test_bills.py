@@ -1,9 +1,13 @@
 """Energy that is pending, and the bill that is shared among it."""
 
+import re
+
+import httpx
 import pytest
 
 from cerna.api.client import Client
 from cerna.ledger.audit.bundle import audit_bundle
+from tests.mill.test_mill_day import SHEET, rows_of
 from tests.support.mill import bill
 from tests.support.rows import calc, chain, drying, harvest, processing, transport
 from tests.support.world import refused
@@ -148,3 +152,16 @@ def test_the_shares_are_shown_before_signing(mill, server):
     )
     assert [(each["lot"], each["amount"]) for each in shown["shares"]] == [("A", "500"), ("B", "1500")]
     assert (shown["stated"], mill.size) == ({"electricity_kwh": "400"}, size)
+
+
+def test_pages_say_provisional_and_never_call_the_bill_a_correction(cerna, world, server):
+    *day, month = rows_of(SHEET)
+    world.add(day)
+
+    def shown():
+        page = httpx.get(server + world.label_path("PAQ-01"), headers={"Accept-Language": "en"}, timeout=60)
+        return [re.sub(r"(?s)<script.*?</script>|<[^>]*>", " ", page.text).lower(), cerna("show", "PAQ-01").lower()]
+
+    assert all("provisional" in text and "order of arrival" in " ".join(text.split()) for text in shown())
+    world.add([month])
+    assert re.findall(r".{0,60}(?:provisional|correct(?:ed|ions)).{0,60}", " ".join(" ".join(shown()).split())) == []

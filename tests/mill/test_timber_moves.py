@@ -84,9 +84,9 @@ def test_a_yard_gives_its_oldest_lots_and_keeps_the_two_kinds_apart(world):
 def test_outputs_carry_the_same_figures_and_cannot_exceed_the_input(world):
     world.add([harvest("M"), transport("M")])
     size = world.size
-    with refused("overdraw"):
+    with refused("overdraw") as caught:
         world.add([run("V:sawn:30 + E:chips:31", "M:60")])
-    assert world.size == size
+    assert (caught.value.problems[0].field, world.size) == ("outputs", size)
     world.add([run("V:sawn:20 + T:packaging:5 + E:chips:35", "M:60")])
     assert world.batch("V")["per_m3"] == world.batch("T")["per_m3"] == world.batch("E")["per_m3"]
     assert world.batch("V")["per_m3"]["a3"] == f"{2500 * 0.13 / 25 * 0.6:.3f}"
@@ -125,6 +125,8 @@ def test_one_receipt_confirms_a_lorry_but_for_some(world, packs, named_by):
     assert [stock(world, f"P-0{number}")["arriving"] is None for number in (1, 2, 3)] == [True, False, True]
     assert "weight_differs" not in [each["code"] for each in world.batch("P-01")["events"][-1]["findings"]]
     assert world.add([receipt], "installer") == []
+    world.add([event("receipt", ref="A-7", date="2025-05-26")], "installer")
+    assert stock(world, "P-02")["arriving"] is None
 
 
 def test_a_pack_goes_back_to_its_sender_with_both_journeys(world, packs):
