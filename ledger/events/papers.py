@@ -148,11 +148,11 @@ def read_due_diligence(cell: str) -> DueDiligence:
     if not is_paper:
         # The word that says so must stay where the replay reads it.
         secrets = [token for token in secrets if references and names_a_paper(f"1 {token[0]}")]
-    is_well_formed = bool(references) and not others
+    is_well_formed = is_paper and bool(references) and not others
     public = cell
     for token in reversed(secrets):
         public = f"{public[: token.start()]}…{public[token.end() :]}"
-    if secrets and is_well_formed and is_paper:
+    if secrets and is_well_formed:
         public = " ".join(references)
     is_eutr = "eutr" in "".join(word for token in others for word in plain_words(token[0]))
     return DueDiligence(tuple(references), tuple(token[0] for token in secrets), is_eutr, is_well_formed, public)

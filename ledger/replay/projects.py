@@ -80,7 +80,8 @@ def counting_installations(state: State, project: Project, basis: Basis | None =
 def project_lineage(state: State, project: Project, installations: Iterable[Step] | None = None) -> list[Step]:
     """All that is behind these of its installations, by default every one, under the project's basis."""
     indices = project.installations if installations is None else [step.index for step in installations]
-    return lineage(state, indices, basis_of(state, project))
+    basis = basis_of(state, project)
+    return with_exclusions(state, project.key, lineage(state, indices, basis), basis)
 
 
 def installed_m3(steps: list[Step]) -> Decimal:

@@ -40,10 +40,7 @@ def is_personal(tax_id: str) -> bool:
 
 
 def without_secrets(data: dict[str, Any], no_tax_id: str | None = None) -> dict[str, Any]:
-    """An event's data without people's tax numbers or EUDR verification numbers, in a correction's event too.
-
-    An EUDR verification number that was signed with its reference is left out as well.
-    """
+    """An event's data without people's tax numbers or EUDR verification numbers, in a correction's event too."""
     masked = dict(data)
     for name, value in data.items():
         if isinstance(value, dict):

@@ -17,8 +17,9 @@ def worked(*rows):
     return per_m3, findings, [reason["code"] for reason in notes[-1]["reasons"]]
 
 
-def test_a_bis_stands_as_declared_whatever_is_logged_after_it():
-    per_m3, findings, reasons = worked(bis(), transport("B", date="2025-05-13"), delivery("B"), installation("B"))
+def test_a_bis_stands_as_declared_within_its_own_distance_and_loss():
+    legs = transport("B", date="2025-05-13"), delivery("B", distance_km=60)
+    per_m3, findings, reasons = worked(bis(), *legs, installation("B"))
     assert (per_m3["a1_a5"], per_m3["emissions"], per_m3["net"], reasons) == ("200.000", "200.000", "600.000", [])
     assert set(findings) == {"covered_by_bis"}
 

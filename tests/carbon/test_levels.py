@@ -49,10 +49,10 @@ def supplier(world):
     world.add([{"type": "party", "date": "2025-01-16", "party": "forester", "tax_id": "ES B-15000003"}], REGISTRY)
 
 
-def test_a_lot_is_declared_once_however_it_is_written(world):
+def test_a_buyer_declares_a_lot_once_however_it_is_written(world):
     world.add([bis()])
     with refused("lot_declared"):
-        world.add([epd(supplier_lot="s-b", supplier_tax_id="es b-15.000.003")], "installer")
+        world.add([epd(supplier_lot="s-b", supplier_tax_id="es b-15.000.003")])
     world.add([epd(supplier_lot="S-B", supplier_tax_id="PT501964843")], "installer")
 
 

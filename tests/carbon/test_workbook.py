@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from cerna.api.client import Client
+from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.language.words import LANGUAGES
 from cerna.ledger.reports.workbook import project as workbooks
 from cerna.ledger.views.search import find_project
@@ -155,7 +156,7 @@ def test_a_changed_input_or_factor_reaches_the_credits(world, recalculated):
 def test_an_exact_half_kilogram_rounds_to_even(world, recalculated):
     halves = {"EVEN": "199.5", "ODD": "198.5"}  # 600.5 and 601.5 kg
     for name, emitted in halves.items():
-        world.add([bis(name, emissions_kg_m3=emitted), installation(name, volume_m3=1, project=name)])
+        world.add([bis(name, emissions_kg_m3=emitted), installation(name, volume_m3=1, lost_m3=0, project=name)])
     books = recalculated(*[formulas(workbook(world, name)) for name in halves])
     assert [line(book, "Net") for book in books] == [0.600, 0.602]
 
@@ -218,3 +219,14 @@ def test_workings_are_private_and_factors_public(world, server):
         } in factors
         with refused("not_found"):
             anyone.get("/methodologies/galicia-9")
+
+
+def test_what_a_bis_did_not_allow_for_and_what_is_out_of_force_are_worked_out(world, recalculated):
+    world.add([bis("A"), bis("B", site_km=400), transport("A", date="2025-05-13"), delivery("A", distance_km=2400)])
+    world.add([regroup("AB", "A + B", date="2025-05-20"), delivery("AB", date="2025-05-21", distance_km=300)])
+    world.add([installation("AB", volume_m3=70, lost_m3=30), *chain(harvest={"certificate": "FSC-C000111"})])
+    world.add([{"type": "suspension", "date": "2025-01-20", "certificate": "FSC-C000111"}], REGISTRY)
+    (book,) = recalculated(formulas(workbook(world)))
+    assert "NO" not in verdicts(book)
+    # (2,340 / 2 + 100) km × 0.5 t/m³ × 0.09 = 57.15, and 70 m³ × 800 − 100 m³ × (200 × 0.95 + 57.15) = 31,285 kg
+    assert line(book, "Net") == pytest.approx(31.285)

@@ -38,7 +38,7 @@ def rule(market, doubt, decision="accept", project="ESCOLA", author="verifier", 
     return market.do(author, "ruling", project, doubt=doubt, decision=decision, reason="Seen on the spot", **cells)
 
 
-def party(market, name, **details):
+def party(market, name, /, **details):
     return market.add([{"type": "party", "date": market.today, "party": name, **details}], REGISTRY)[0]
 
 
@@ -105,7 +105,7 @@ def test_only_a_named_ruling_answers_a_doubt_and_the_certificate_prints_it(marke
     rule(market, name)
     verified = market.verify()
     assert market.project()["issued"] == 31 and market.audit().ok
-    cerna("report", "certificate", str(verified), "--language", "en", "--out", tmp_path / "certificate.pdf")
+    cerna("report", "verification", str(verified), "--language", "en", "--out", tmp_path / "certificate.pdf")
     Pdf(tmp_path / "certificate.pdf").says("Rulings on doubts", "Accepted (verifier,", "Seen on the spot")
 
 
@@ -255,5 +255,7 @@ def test_timber_cheaper_than_its_baseline_is_put_to_the_verifier(market):
 @pytest.mark.parametrize(("element", "blockers"), [("envelope", ["began_too_early"]), ("flooring", [])])
 def test_timber_installation_begins_with_structural_timber_that_does_not_count(market, element, blockers):
     market.build()
-    market.add([bis("OLD", date="2024-09-02", certificate=None), installation("OLD", date="2024-12-05", element=element)])
+    market.add(
+        [bis("OLD", date="2024-09-02", certificate=None), installation("OLD", date="2024-12-05", element=element)]
+    )
     assert [each["code"] for each in market.checklist()["blockers"]] == blockers

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from cerna.ledger.demo.stage import REGISTRY
 from tests.support.desk import act, confirm
 from tests.support.papers import DUE_DILIGENCE_CELLS, NO_PAPERS, PAPERS
 from tests.support.phones import phone, type_in, visit
@@ -27,7 +28,6 @@ def test_the_verifier_rules_on_a_doubt_that_the_promoter_sees_too(phone, world):
     page = phone("verifier")
     visit(page, f"verify/{code}")
     expect(page.locator("main .panel").first.locator("tr", has_text="LU-2025-7")).to_contain_text("lu 2025/007")
-    page.set_viewport_size({"width":1200,"height":900}); page.screenshot(path="/tmp/scratch/doubts/v.png", clip={"x":0,"y":0,"width":1200,"height":1700}, full_page=True); promoter.screenshot(path="/tmp/scratch/doubts/p.png", clip={"x":0,"y":0,"width":400,"height":2200}, full_page=True) #SHOT
     type_in(page, {"Decision": "Accepted", "Reason, to be printed": "Two stands under one licence"})
     page.locator(".doubt button.sign").click()
     confirm(page)
@@ -37,7 +37,7 @@ def test_the_verifier_rules_on_a_doubt_that_the_promoter_sees_too(phone, world):
 
 def test_the_registry_suspends_a_certificate(phone, world):
     world.add(chain())
-    page = phone("Registry")
+    page = phone(REGISTRY)
     act(page, "suspend", {"The certificate's code": "PEFC/14-99-99999", "Suspended from": "2025-01-01"})
     assert world.project()["credits"] == 0
 

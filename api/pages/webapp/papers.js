@@ -53,7 +53,7 @@ export function readDueDiligence(cell = "") {
   if (isAlone && isWholly("leading_number", others[0][0])) secrets = others.splice(0);
   const isPaper = namesPaper(cell);
   if (!isPaper) secrets = secrets.filter(([token]) => references.length && namesPaper(`1 ${token}`));
-  const isWellFormed = references.length > 0 && !others.length;
+  const isWellFormed = isPaper && references.length > 0 && !others.length;
   let open = cell;
   for (const token of [...secrets].reverse())
     open = `${open.slice(0, token.index)}…${open.slice(token.index + token[0].length)}`;
@@ -61,7 +61,7 @@ export function readDueDiligence(cell = "") {
     verificationNumbers: secrets.map(([token]) => token),
     isEutr: others.flatMap(([token]) => plainWords(token)).join("").includes("eutr"),
     isWellFormed,
-    public: secrets.length && isWellFormed && isPaper ? references.join(" ") : open,
+    public: secrets.length && isWellFormed ? references.join(" ") : open,
   };
 }
 

@@ -12,6 +12,7 @@ from cerna.ledger.replay.credited import earned_unnoticed
 from cerna.ledger.replay.declared_lots import lots_of_supplier, quoted_codes
 from cerna.ledger.replay.likeness import (
     SAME_FELLING_DAYS,
+    Marked,
     company_marks,
     licence_marks,
     lot_marks,
@@ -31,14 +32,15 @@ SAME_VOLUME_SHARE = Decimal("0.05")
 
 @raises_doubts
 def same_timber(state: State, _project: Project, steps: list[Step]) -> Iterator[Doubt]:
+    traced = {step.index: _own_lot_marks(state, step) for step in steps if step.creates and not step.timber.declared}
+    state.prefetch(Marked, [mark for marks in traced.values() for mark in marks])
     for step in steps:
         if step.type == Declaration.TYPE:
             yield from _of_declaration(state, step)
-            continue
-        if step.type == Harvest.TYPE:
+        elif step.type == Harvest.TYPE:
             yield from _same_harvest(state, step)
-        if step.creates and step.timber.declared is None:
-            yield from _already_declared(state, step)
+        if step.index in traced:
+            yield from _already_declared(state, step, traced[step.index])
 
 
 def _going_before(state: State, step: Step, alike: Iterable[Step]) -> list[int]:
@@ -78,9 +80,13 @@ def _of_declaration(state: State, step: Step) -> Iterator[Doubt]:
         yield doubt_on(step, "same_supplier_lot", earlier, ["supplier", "supplier_tax_id", "supplier_lot"])
 
 
-def _already_declared(state: State, step: Step) -> Iterator[Doubt]:
-    """A declaration can earn credits before its supplier joins the ledger, or before its tax number is known."""
+def _own_lot_marks(state: State, step: Step) -> set[str]:
+    """Those that a declaration of this traced lot would have."""
     maker = state.need(Party, step.holder)
-    marks = lot_marks(company_marks(maker.name, maker.details.get("tax_id")), step.data["lot"])
+    return lot_marks(company_marks(maker.name, maker.details.get("tax_id")), step.data["lot"])
+
+
+def _already_declared(state: State, step: Step, marks: set[str]) -> Iterator[Doubt]:
+    """A declaration can earn credits before its supplier joins the ledger, or before its tax number is known."""
     if earners := [other.index for other in steps_marked(state, marks) if earned_unnoticed(state, other, step)]:
         yield doubt_on(step, "already_declared", earners, ["lot", "supplier", "supplier_lot"])

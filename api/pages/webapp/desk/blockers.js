@@ -7,6 +7,7 @@ import { sectionOf } from "./project-details.js";
 
 function remedy({ code, field, values }, project, { me }) {
   const [own, entry] = [project.promoter === me.name, values?.entry];
+  if (["open_doubt", "timber_cheaper", "empty_evidence"].includes(code)) return [];
   if (["bad_tax_id", "no_custody_certificate"].includes(code))
     return me.roles.includes("registry") ? ["parties", "blocker.mend"] : [null, "blocker.ask_registry"];
   if (code === "no_evidence" && own) return [`answer/${project.code}/${entry}`, "action.evidence"];
