@@ -38,7 +38,7 @@ def test_the_verifier_rules_on_a_doubt_that_the_promoter_sees_too(phone, world):
 def test_the_registry_suspends_a_certificate(phone, world):
     world.add(chain())
     page = phone(REGISTRY)
-    act(page, "suspend", {"The certificate's code": "PEFC/14-99-99999", "Suspended from": "2025-01-01"})
+    act(page, "suspend", {"The certificate": "PEFC/14-99-99999", "Suspended from": "2025-01-01"})
     assert world.project()["credits"] == 0
 
 
