@@ -9,6 +9,7 @@ from tests.support.rows import delivery, drying, harvest, processing, transport
 __all__ = ["phone"]
 
 HARVEST = {"Lot name": "A", "Species": "Pinus pinaster", "Volume": "100", "Diesel": "1000", "Lubricants": "95"}
+KILN = {"Volume in": "50", "Volume out": "50", "Heat.*kWh": "15000", "Heat source": "Biomass", "Electricity": "2000"}
 PAPERS = {"FSC or PEFC": "PEFC/14-99-99999", "EUDR": "25ESAB12CD3456"}
 
 
@@ -77,14 +78,7 @@ def test_a_late_event_is_offered_as_an_insertion(phone, world):
     page = phone("all")
     sync(page)
     visit(page, f"log/drying/{world.batch('A')['code']}")
-    kiln = {
-        "Volume in": "50",
-        "Volume out": "50",
-        "Heat.*kWh": "15000",
-        "Heat source": "Biomass",
-        "Electricity": "2000",
-    }
-    type_in(page, kiln | {"Date": "2025-05-01"})
+    type_in(page, KILN | {"Date": "2025-05-01"})
     page.context.set_offline(True)
     press_sign(page)
     expect(page.locator("[data-name=date] .error")).to_contain_text("with signal you can put the event in its place")
@@ -97,9 +91,26 @@ def test_a_late_event_is_offered_as_an_insertion(phone, world):
     assert world.batch("A")["level"] == "A"
 
 
+def test_a_drying_that_was_missed_goes_before_the_packs_that_came_from_it(phone, world):
+    size = {"pieces": 24, "thickness_mm": 100, "width_mm": 200, "length_mm": 4000}
+    packing = {"type": "packing", "date": "2025-05-05", "from": "A", "lot": "PAQ", "packs": 3, **size}
+    world.add([harvest("A"), transport("A"), processing("A"), packing])
+    page = phone("all")
+    sync(page)
+    visit(page, f"log/drying/{world.batch('A')['code']}")
+    type_in(page, KILN | {"Date": "2025-05-01"})
+    press_sign(page)
+    expect(page.locator(".warnings")).to_contain_text("before: Packing · PAQ-01 · 5 May 2025.The lot then had 50 m³")
+    press_sign(page)
+    expect_states(page, "Recorded")
+    assert [gap["code"] for gap in world.batch("PAQ-03")["gaps"]] == ["no_delivery"]
+
+
 def test_a_sheets_answers_are_saved_for_the_next_one(phone, world, cerna, tmp_path):
-    def upload(lot):
-        sheet = f"Día;Parcela X;Especie;volume_m3;fuel_l;lubricant_kg;Cor\n23/03/2025;{lot};pinaster;100;900;80;red\n"
+    def upload(lot, day):
+        sheet = (
+            f"Día;Parcela X;Especie;volume_m3;fuel_l;lubricant_kg;Cor\n{day}/03/2025;{lot};pinaster;100;900;80;red\n"
+        )
         file = {"name": "cortas.csv", "mimeType": "text/csv", "buffer": sheet.encode()}
         page.locator("input[name=sheet]").set_input_files(file)
 
@@ -109,18 +120,18 @@ def test_a_sheets_answers_are_saved_for_the_next_one(phone, world, cerna, tmp_pa
     cerna("mapping", "save", "office", tmp_path / "office.toml")
     page = phone("forester")
     visit(page, "sheet")
-    upload("A")
+    upload("A", 23)
     type_in(page, {"Parcela X": "Lot name", "Every row": "Harvest"})
     page.get_by_role("button", name="Continue").click()
     type_in(page, {"Save these": "Cortas"})
     sign(page)
     visit(page, "sheet")
     expect(page.get_by_label("Saved mapping")).to_have_value("own:Cortas")
-    upload("B")
+    upload("B", 24)
     sign(page)
     visit(page, "sheet")
     type_in(page, {"Saved mapping": "office"})
-    upload("C")
+    upload("C", 25)
     sign(page)
     expect_states(page, "Recorded", "Recorded", "Recorded")
     assert [world.batch(lot)["volume_m3"] for lot in "ABC"] == ["100.000"] * 3
@@ -145,10 +156,10 @@ def test_a_run_is_checked_mended_and_built_on_with_no_signal(phone, world):
     expect(page.locator("[data-name=input_m3] .error")).to_contain_text("only 100 m³")
     saw("60", "50", "", "11")
     expect(page.locator("[data-name=outputs] > .error")).to_contain_text("No more can come out")
-    type_in(page, {"From": "PARQUE · all mixed · 200\xa0m³"})
+    type_in(page, {"From": "PARQUE · 200\xa0m³ · all mixed"})
     saw("160", "30", "", "11")
     expect(page.locator(".warnings")).to_contain_text("no FSC or PEFC")
-    type_in(page, {"From": "PARQUE · counts for credits · 100\xa0m³"})
+    type_in(page, {"From": "PARQUE · 100\xa0m³ · counts for credits"})
     page.locator(".output [data-name=lot] input").first.fill("V")
     saw("60", "30", "", "11")
     expect_states(page, "Waiting")

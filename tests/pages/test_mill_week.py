@@ -218,7 +218,9 @@ def saw_dry_and_pack(week, mill):
     with week.job("Make 12 packs"):
         mill.tab("Existencias")
         mill.tap("Hacer paquetes")
-        mill.fill({"Paquetes": "12", "Piezas": "24", "Grosor": "100", "Ancho": "200", "Largo": "4000", "Nombre": "PAQ"})
+        mill.fill(
+            {"Paquetes": "12", "Piezas": "24", "Espesor": "100", "Ancho": "200", "Largo": "4000", "Nombre": "PAQ"}
+        )
         assert_accessible(mill.page)
         mill.picture("pack")
         mill.sign("**#/labels/**")

@@ -6,8 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-import pytest
-from playwright.sync_api import TimeoutError as StillWaitingError
 from playwright.sync_api import expect
 
 
@@ -87,11 +85,16 @@ class Clerk:
     def sign(self, lands_on="**#/outbox"):
         """One tap, so a warning that nobody expected fails the test."""
         self.tally.current.forms += 1
+        address = self.page.url
         self.press_sign()
-        try:
-            self.page.wait_for_url(lands_on)
-        except StillWaitingError:
-            pytest.fail(str(self.page.locator("main :is(.error, .alert):visible").all_inner_texts()))
+        self.page.wait_for_function(
+            "address => location.href !== address || document.querySelector('form:not([inert]) button.sign:enabled')",
+            arg=address,
+        )
+        assert self.page.evaluate("location.href") != address, self.page.locator(
+            "main :is(.error, .alert):visible"
+        ).all_inner_texts()
+        self.page.wait_for_url(lands_on)
         self.drawn()
 
     def sign_act(self):

@@ -4,6 +4,7 @@ import { exceeds, minus } from "./decimal.js";
 import { fill, h } from "./dom.js";
 import { quantity } from "./fields.js";
 import { isPeeking, readAll } from "./form.js";
+import { isOvertaken } from "./insertion.js";
 import { problemText } from "./problems.js";
 import { grouped, newCode } from "./signing.js";
 import { isOpenFelling, types } from "./stock.js";
@@ -16,7 +17,12 @@ const LONGEST_TICKET_IN_NAME = 40;
 // `candidates` are the lots that may be added. With `outputs`, each row also asks what came out of that lot.
 // `checked` is false for a correction, whose volumes are of an earlier moment than the stock's.
 // With a `measure`, what is typed may not be solid m³, or may be left for the weight to give.
-export function drawsControl(company, candidates, { label, outputs = false, checked = true, names = {}, measure }) {
+// `dated` gives the event's date: a lot may have had more on an earlier day.
+export function drawsControl(
+  company,
+  candidates,
+  { label, outputs = false, checked = true, names = {}, measure, dated = () => "" },
+) {
   let rows = [];
   const [list, adder, error] = [h("div"), h("div"), h("div.error")];
 
@@ -42,7 +48,7 @@ export function drawsControl(company, candidates, { label, outputs = false, chec
       if (measure)
         Object.assign(draw, readAll([{ ...volume, read: () => measure.solid(draw.volume_m3, rows.length === 1) }]));
       const over =
-        left && exceeds(draw.volume_m3, left)
+        left && !(isOvertaken(lot, dated()) && !lot.felled_m3) && exceeds(draw.volume_m3, left)
           ? [volume, left]
           : output && exceeds(draw.output_m3, draw.volume_m3) && [output, draw.volume_m3];
       if (!over) return { batch, ...draw };

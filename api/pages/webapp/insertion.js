@@ -1,15 +1,16 @@
-// An event dated before its lot's last step was missed at the time, and goes in as a correction that inserts it.
-import { NoAnswer, Refusal, get, refusal } from "./api.js";
+// An event dated before its lot's later ones was missed at the time, and goes in as a correction that inserts it.
+import { NoAnswer, get, refusal } from "./api.js";
+import { exceeds } from "./decimal.js";
 import { notice } from "./problems.js";
-import { drawsOf } from "./shapes.js";
-import { day, t, term, today } from "./words.js";
+import { cubic, day, t, term, today } from "./words.js";
 
+/** @typedef {import("./records.js").Company} Company */
 /** @typedef {import("./records.js").Event} Event */
-/** @typedef {import("./records.js").LoggedEvent} LoggedEvent */
+/** @typedef {{entry: number, statement: string, type: string, lot: string, date: string, left_m3: string}} Later */
 
 /**
  * @param {Event} event
- * @param {LoggedEvent} later
+ * @param {{entry: number, statement: string}} later
  * @returns {Event}
  */
 export const insertion = ({ type, date, data }, { entry, statement }) => ({
@@ -18,35 +19,64 @@ export const insertion = ({ type, date, data }, { entry, statement }) => ({
   data: { entry, statement, action: "insert", reason: t("insert.reason"), event: { type, date, data } },
 });
 
-/** @param {LoggedEvent} event */
+/** @param {{type: string, lot: string, date: string}} event */
 export const eventName = ({ type, lot, date }) => `${term("type", type)} · ${lot} · ${day(date)}`;
 
 /**
- * The events to sign for `event`, with a note if it has become an insertion. Only the ledger knows a lot's history.
- * @param {import("./records.js").Company} company
- * @param {Event} event
- * @returns {Promise<{events: Event[], notes?: Node[]}>}
+ * @param {string} code
+ * @param {{date?: string, entry?: number}} after
+ * @returns {Promise<Later | null>}
  */
-export async function inItsPlace({ lotOf }, event) {
-  const overtaken = drawsOf(event.data).filter(({ batch }) => (lotOf(batch)?.date ?? "") > event.date);
-  if (!overtaken.length) return { events: [event] };
-  /** @type {LoggedEvent[]} */
-  let histories;
-  try {
-    histories = (await Promise.all(overtaken.map(({ batch }) => get(`/batches/${batch}`)))).flatMap(
-      (lot) => lot.events,
-    );
-  } catch (error) {
-    if (error instanceof NoAnswer) throw refusal("late_offline", { field: "date" });
-    throw error instanceof Refusal ? refusal("date_order", { field: "date" }) : error;
+export const eventAfter = async (code, after) => (await get(`/batches/${code}/place`, after)).later;
+
+/**
+ * Whether something has been done to a lot, or drawn from it, since a day.
+ * @param {import("./records.js").Lot | undefined} lot
+ * @param {string} date
+ */
+export const isOvertaken = (lot, date) => Boolean(lot && date && (lot.last_event_on ?? lot.date) > date);
+
+/**
+ * The later event that this one must go before, if any. Only the ledger knows a lot's history.
+ * @param {Company} company
+ * @param {string} date
+ * @param {{batch: string, volume_m3?: string}[]} draws
+ * @returns {Promise<(Later & {batch: string}) | undefined>}
+ */
+async function laterEvent({ lotOf }, date, draws) {
+  const found = [];
+  for (const { batch, volume_m3 = "0" } of draws) {
+    const lot = lotOf(batch);
+    if (!lot || !isOvertaken(lot, date)) continue;
+    const isChangedSince = lot.date > date;
+    // Draws on one lot need no order among themselves, as long as there is enough for all of them.
+    if (!isChangedSince && (lot.felled_m3 || !exceeds(volume_m3, lot.exact_m3))) continue;
+    const later = await eventAfter(batch, { date }).catch((error) => {
+      throw error instanceof NoAnswer ? refusal("late_offline", { field: "date" }) : error;
+    });
+    if (!later) throw refusal("date_order", { field: "date" });
+    found.push({ ...later, batch });
   }
-  const later = histories
-    .filter((each) => !each.voided && each.date > event.date && overtaken.some(({ batch }) => batch === each.batch))
-    .sort((a, b) => a.date.localeCompare(b.date))[0];
-  // Nothing can be done to a lot before the event that made it.
-  if (!later || later.data.lot) throw refusal("date_order", { field: "date" });
-  return {
-    events: [insertion(event, later)],
-    notes: [notice("info", t("insert.offer"), t("insert.before", { event: eventName(later) }))],
-  };
+  return found.sort((a, b) => a.date.localeCompare(b.date))[0];
+}
+
+/**
+ * The `stock` that an event of that day drew on, and `inItsPlace`, which gives the events to sign and any note.
+ * @param {Company} company
+ * @param {string} date
+ * @param {{batch: string, volume_m3?: string}[]} draws
+ */
+export async function asOf(company, date, draws) {
+  const later = await laterEvent(company, date, draws);
+  /** @param {string} code */
+  const lotOf = (code) =>
+    code === later?.batch ? { ...company.lotOf(code), exact_m3: later.left_m3 } : company.lotOf(code);
+  /** @param {Event} event */
+  function inItsPlace(event) {
+    if (!later) return { events: [event] };
+    const place = t("insert.before", { event: eventName(later) });
+    const note = notice("info", t("insert.offer"), place, t("insert.then", { volume: cubic(later.left_m3) }));
+    return { events: [insertion(event, later)], notes: [note] };
+  }
+  return { stock: { ...company, lotOf }, inItsPlace };
 }

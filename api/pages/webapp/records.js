@@ -15,6 +15,7 @@
  * @property {string[]} products
  * @property {{name: string}[]} species
  * @property {string} date
+ * @property {string} [volume_m3] as its last step made it
  * @property {string} [left_m3]
  * @property {string} [holder]
  */
@@ -27,6 +28,7 @@
  * @property {string[]} [gaps] absent from a list that an earlier release stored
  * @property {boolean} [declared]
  * @property {boolean} [queued]
+ * @property {string} [last_event_on]
  * @property {boolean} [estimated]
  * @property {boolean} [provisional] some of its energy waits for a bill
  * @property {boolean} [would_count]
@@ -80,6 +82,7 @@
  * @property {() => any} read gives its value, or throws a Refusal
  * @property {(value: any) => unknown} set
  * @property {() => unknown} clear
+ * @property {() => string} text for a summary
  */
 
 /**

@@ -18,10 +18,32 @@ const TRIAL_WAIT_MS = 5_000;
 const MOST_FINDINGS_SHOWN = 10;
 
 // These say how a figure was worked out, and ask nothing of the person who signs.
-const ROUTINE = ["reading", "default_used", "air_drying", "covered_by_bis", "pending_energy"];
+const ROUTINE = [
+  "reading",
+  "default_used",
+  "air_drying",
+  "covered_by_bis",
+  "pending_energy",
+  "estimated_volume",
+  "measured_volume",
+  "yard_order",
+  "stock_gain",
+  "billed_energy",
+  "felling_closed",
+];
 
-/** @type {(code: string, field?: string) => boolean} */
-const isForLabel = (code, field) => code === "unused_value" && field === "moisture_pct";
+/**
+ * @param {Finding} finding
+ * @param {Event[]} events
+ */
+function isWorthAStop({ code, field, serious }, events) {
+  const isForLabel = code === "unused_value" && field === "moisture_pct";
+  // What a load's weight implies about its timber says nothing when its volume came from that weight.
+  const isCircular =
+    (code === "green_moisture" || (code === "out_of_range" && field === "mass_t")) &&
+    events.some(({ data }) => data.t_per_m3);
+  return serious || !(ROUTINE.includes(code) || isForLabel || isCircular);
+}
 
 // By type of event: a field, and the methodology's range for it per m³ that comes out.
 /** @type {Record<string, Record<string, string>>} */
@@ -68,7 +90,10 @@ function phoneFindings({ type, data }) {
     return perM3 < low || perM3 > high ? [{ code: "out_of_range", field, value, expected: `${low}–${high}` }] : [];
   });
   const isUnlisted = type === "harvest" && !isListed(data.species);
-  return [...(isUnlisted ? [{ code: "unlisted_species", field: "species", value: data.species }] : []), ...unusual];
+  return [
+    ...(isUnlisted ? [{ code: "unlisted_species", field: "species", value: data.species, expected: "" }] : []),
+    ...unusual,
+  ];
 }
 
 /**
@@ -85,7 +110,10 @@ function newBarriers({ lotOf }, event) {
     (lot) => lot.products.includes("roundwood") && lot.gaps?.includes("no_transport"),
   );
   const skipsHaul = isSawnUnhauled && ["processing", "drying"].includes(event.type);
-  return [...spreads, ...(skipsHaul ? ["no_transport"] : [])];
+  /** @param {import("./records.js").Lot} lot */
+  const isGreen = ({ gaps = [] }) => gaps.includes("no_drying") && !gaps.includes("ineligible_product");
+  const skipsKiln = event.type === "delivery" && sources.some(isGreen);
+  return [...spreads, ...(skipsHaul ? ["no_transport"] : []), ...(skipsKiln ? ["no_drying"] : [])];
 }
 
 /** @param {string[]} gaps */
@@ -99,9 +127,7 @@ export const noCreditsNotice = (gaps) =>
 async function warningsOf(company, events) {
   const stated = events.map((event) => event.data.event ?? event);
   const tried = await ledgerFindings(company, events);
-  const worth = (tried ?? stated.flatMap(phoneFindings)).filter(
-    ({ code, field, serious }) => serious || !(ROUTINE.includes(code) || isForLabel(code, field)),
-  );
+  const worth = (tried ?? stated.flatMap(phoneFindings)).filter((finding) => isWorthAStop(finding, stated));
   const findings = [...new Map(worth.map((finding) => [JSON.stringify(finding), finding])).values()];
   return [
     noCreditsNotice(stated.flatMap((event) => newBarriers(company, event))),

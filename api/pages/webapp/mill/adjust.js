@@ -28,7 +28,7 @@ function heldLot({ lotOf }, code) {
  * @param {string} code
  */
 export async function countScreen(company, code) {
-  const { lot, exact_m3 } = heldLot(company, code);
+  const { lot, exact_m3, volume_m3, last_type } = heldLot(company, code);
   const spec = { ...types.gain.fields.volume_m3, positive: false, label: t("count.found") };
   const form = shortForm(company, "gain", {
     fields: ["volume_m3", "reason", ...REMARKS],
@@ -38,7 +38,7 @@ export async function countScreen(company, code) {
   /** @param {Event} typed */
   function finish(typed) {
     const found_m3 = typed.data.volume_m3;
-    const most_m3 = times(exact_m3, MILL.most_gain);
+    const most_m3 = times(volume_m3 && last_type !== "gain" ? volume_m3 : exact_m3, MILL.most_gain);
     if (found_m3 === exact_m3) throw refusal("count_agrees", { field: "volume_m3" });
     if (exceeds(minus(found_m3, exact_m3), most_m3))
       throw refusal("count_too_high", { field: "volume_m3", most: cubic(most_m3) });

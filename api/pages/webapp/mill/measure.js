@@ -70,11 +70,17 @@ export function loadMeasure(lot) {
   function watch(form) {
     controls = form.controls;
     controls.mass_t.node.before(estimate);
+    for (const factor of Object.values(FACTOR_OF)) {
+      const { text } = controls[factor];
+      controls[factor].text = () => (FACTOR_OF[control.input.value] === factor ? text() : "");
+    }
     function show() {
       const measure = control.input.value;
       for (const [name, factor] of Object.entries(FACTOR_OF)) controls[factor].node.hidden = name !== measure;
       for (const unit of controls.from.node.querySelectorAll(".unit"))
         fill(unit, ` (${t(`measure_unit.${measure || "solid"}`)})`);
+      for (const all of controls.from.node.querySelectorAll(".beside button"))
+        all.toggleAttribute("hidden", Boolean(measure));
       const draws = peek(controls.from);
       const volume = draws?.length === 1 && ifReadable(() => solid(draws[0].volume_m3, true));
       const [factor] = Object.values(used);
@@ -82,7 +88,8 @@ export function loadMeasure(lot) {
       fill(estimate, words || (!volume && !measure && t("estimate.hint")));
     }
     form.node.addEventListener("input", show);
-    show();
+    // The summary of usual details was written before the unused factors were left out of it.
+    control.input.dispatchEvent(new Event("input", { bubbles: true }));
   }
   return { control, solid, stated, watch };
 }

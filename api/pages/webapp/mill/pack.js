@@ -56,10 +56,11 @@ export async function packScreen(company, code) {
     maxLength: LONGEST_STEM,
     label: t("pack.stem"),
   });
+  const pieces = ownControl(company, "pieces", { ...types.packing.fields.pieces, label: t("pack.pieces") });
   const form = shortForm(company, "packing", {
     fields: [...SIZE, "lot", "ref", "note", "evidence"],
     first: ["source", "packs", ...SIZE, "lot"],
-    custom: { source, packs, lot: stem },
+    custom: { source, packs, pieces, lot: stem },
   });
   const codeAt = codeMaker(company);
   const chosen = () => company.lotOf(source.input.value);

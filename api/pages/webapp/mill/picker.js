@@ -26,7 +26,7 @@ export function lotPicker(candidates, left) {
     .map((lot) => {
       /** @type {HTMLInputElement} */
       const box = h("input", { type: "checkbox", value: lot.code });
-      const name = h("span", h("b", lot.lot), h("small", describe(lot)));
+      const name = h("span", h("b", lot.lot), h("small", describe(lot.pack ? { ...lot, species: [] } : lot)));
       return { lot, box, node: h("label.choice.lot", box, name, h("span.figure", cubic(lot.exact_m3))) };
     });
   const ticked = () => rows.filter(({ box }) => box.checked).map(({ lot }) => lot);
@@ -78,6 +78,8 @@ export function lotPicker(candidates, left) {
   /** @param {string[]} [codes] */
   function set(codes = []) {
     for (const { lot, box } of rows) box.checked = codes.includes(lot.code);
+    // What is ticked from the start must be in sight.
+    for (const { box, node } of rows) node.classList.toggle("first", box.checked);
     count();
   }
   count();

@@ -1,7 +1,7 @@
 // Putting a missed event into a lot's history, just before one that is there.
 import { get, refusal } from "../api.js";
 import { h, tile } from "../dom.js";
-import { eventName, insertion } from "../insertion.js";
+import { eventAfter, eventName, insertion } from "../insertion.js";
 import { settleBatch } from "../draws.js";
 import { types } from "../stock.js";
 import { t, term } from "../words.js";
@@ -19,8 +19,12 @@ const OFTEN_MISSED = ["transport", "processing", "drying", "delivery"];
 export async function insertScreen(company, code, entry, type) {
   /** @type {import("../records.js").LoggedEvent[]} */
   const history = (await get(`/batches/${code}`)).events;
-  const later = history.find((each) => each.entry === Number(entry));
-  if (!later?.takes.length) throw refusal("unknown_entry");
+  const chosen = history.find((each) => each.entry === Number(entry));
+  if (!chosen?.takes.length) throw refusal("unknown_entry");
+  // The later event goes on using the lot's code, so the missed one acts on the lot itself, before anything drew on it.
+  const { batch, lot, parent } = chosen.takes.find((take) => take.batch === code) ?? chosen.takes[0];
+  const later = await eventAfter(batch, { entry: parent });
+  if (!later) throw refusal("not_holder");
   const title = t("insert.before", { event: eventName(later) });
   if (!type || !OFTEN_MISSED.includes(type)) {
     const choices = OFTEN_MISSED.filter(company.may).map((each) =>
@@ -28,9 +32,7 @@ export async function insertScreen(company, code, entry, type) {
     );
     return [heading(t("insert.title")), h("p.lead", title), h("div.tiles", choices)];
   }
-  // The later event goes on using the lot's code, so the missed one acts on the lot itself.
-  const { batch, lot, volume_m3 } = later.takes.find((take) => take.batch === code) ?? later.takes[0];
-  const same = { batch, input_m3: volume_m3 };
+  const same = { batch, input_m3: later.left_m3 };
   const initial = typedBefore(company)?.data.event ?? { date: later.date, data: same };
   const form = timberForm(company, type, { initial, correcting: true, names: { [batch]: lot } });
   /** @param {import("../records.js").Event} typed */

@@ -3,7 +3,7 @@ import { refusal } from "../api.js";
 import { exceeds, sum } from "../decimal.js";
 import { drawsControl, settleBatch } from "../draws.js";
 import { EventForm, checkPairs, peek } from "../form.js";
-import { inItsPlace } from "../insertion.js";
+import { asOf } from "../insertion.js";
 import { yardControl } from "../mill/controls.js";
 import { MEASURE_FIELDS, asMeasured, loadMeasure } from "../mill/measure.js";
 import { offerPending, statesHeat } from "../mill/pending.js";
@@ -12,7 +12,7 @@ import { rememberRoutes } from "../routes.js";
 import { drawsOf } from "../shapes.js";
 import { grouped, newCode, readCode } from "../signing.js";
 import { offerSpecies } from "../species.js";
-import { GLUED, isRoundwood, types } from "../stock.js";
+import { GLUED, isOpenFelling, isRoundwood, types } from "../stock.js";
 import { keep } from "../storage.js";
 import { ticketed } from "../tickets.js";
 import { cubic, t, term } from "../words.js";
@@ -32,10 +32,11 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
   const label = types[type].fields.distance_km ? t("draw.loaded") : t("draw.used");
   const carriesLogs = type === "transport" && !correcting && (!lot || isRoundwood(lot));
   const measure = carriesLogs ? loadMeasure(lot) : undefined;
+  const dated = () => form.controls.date.input.value;
   if (draws)
     custom = {
       ...custom,
-      from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names, measure }),
+      from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names, measure, dated }),
     };
   const omit = ["batch", "input_m3", ...(draws || !("from" in types[type].fields) ? [] : ["from", "lot"])];
   if (correcting && !initial.data.lot) omit.push("lot");
@@ -43,7 +44,7 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
   const remembered = [...layout.remembered];
   if (measure) {
     custom = { ...custom, measure: measure.control, yard: yardControl(company) };
-    remembered.push("yard", "measure", "m3_per_st", "bark_factor");
+    remembered.unshift("measure", "m3_per_st", "bark_factor", "yard");
   }
   // A correction keeps what a short form filled in, and a new event has no use for it.
   if (!correcting) omit.push("group", "from_yard", "byproduct_m3", ...(measure ? [] : ["yard", ...MEASURE_FIELDS]));
@@ -68,11 +69,15 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
   return form;
 }
 
+const isOverdrawn = (lot, volume_m3) => lot && !isOpenFelling(lot) && exceeds(volume_m3, lot.exact_m3);
+
 function checkAgainstStock(company, { type, data }) {
   const taken = data.from ? sum(data.from.map((draw) => draw.volume_m3)) : data.input_m3;
   const lot = company.lotOf(data.batch);
   if (taken && data.volume_m3 && exceeds(data.volume_m3, taken))
     throw refusal("more_out", { field: "volume_m3", left: cubic(taken) });
+  const short = data.from?.find((draw) => isOverdrawn(company.lotOf(draw.batch), draw.volume_m3));
+  if (short) throw refusal("only_left", { field: "from", left: cubic(company.lotOf(short.batch).exact_m3) });
   if (!taken && !data.lot && lot && exceeds(sum([data.volume_m3, data.lost_m3 ?? "0"]), lot.exact_m3))
     throw refusal("only_left", { field: "volume_m3", left: cubic(lot.exact_m3) });
   if (type === "drying" && !statesHeat(data)) throw refusal("missing", { field: "heat_kwh" });
@@ -96,12 +101,13 @@ export async function logScreen(company, type, typed = "") {
     const { date } = typed;
     const typedData = form.measure?.stated(typed.data) ?? typed.data;
     const batch = code ?? initial?.data.batch ?? newCode();
-    const data = typedData.from ? settleBatch(company, type, typedData, initial?.data) : { ...typedData, batch };
-    checkAgainstStock(company, { type, data });
+    const { stock, inItsPlace } = await asOf(company, date, typedData.from ?? (code ? [{ batch }] : []));
+    const data = typedData.from ? settleBatch(stock, type, typedData, initial?.data) : { ...typedData, batch };
+    checkAgainstStock(stock, { type, data });
     await keepRoute?.(data.distance_km);
     if (form.measure && data.lot) await keep("loaded_from", code);
     return {
-      ...(await inItsPlace(company, await ticketed(company, { type, date, data }))),
+      ...inItsPlace(await ticketed(company, { type, date, data })),
       // The form reads solid volumes, so what was typed for an estimate is kept for mending it.
       typed: form.measure && { date, data: { ...typed.data, from: peek(form.controls.from) } },
       lots: [{ code: data.batch, lot: data.lot ?? company.lotOf(data.batch)?.lot ?? grouped(code) }],

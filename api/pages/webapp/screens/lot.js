@@ -38,7 +38,7 @@ function eventRow(event, code, me) {
         "div.row",
         link("correct", t("action.correct")),
         link("evidence", t("action.evidence")),
-        event.takes.length > 0 && link("insert", t("insert.action")),
+        event.takes.length > 0 && event.type !== "output" && link("insert", t("insert.action")),
       ),
     data.private &&
       (event.author === me.name || me.roles.includes("registry")) &&
@@ -103,7 +103,8 @@ export function lotScreen(company, typed = "") {
 
   function showHistory(batch) {
     if (lot) fill(lacks, gapSection(company, lot, batch.events));
-    else if (batch.left_m3 === null) fill(top, summary(batch, batch.volume_m3, null), notice("info", null, t("withheld.lot")));
+    else if (batch.left_m3 === null)
+      fill(top, summary(batch, batch.volume_m3, null), notice("info", null, t("withheld.lot")));
     else
       fill(
         top,

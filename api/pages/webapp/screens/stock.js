@@ -14,7 +14,8 @@ const SEARCH_AFTER_MS = 250;
 
 let searched = "";
 
-const lotRow = (lot, more) =>
+// A shelf's heading already names the product.
+const lotRow = (lot, more, isShelved) =>
   h(
     "li",
     h(
@@ -26,7 +27,7 @@ const lotRow = (lot, more) =>
         " ",
         standingBadge(lot),
         lot.queued && [" ", h("span.badge.warn", t("state.waiting"))],
-        h("small", [describe(lot), more].filter(Boolean).join(" · ")),
+        h("small", [describe(isShelved ? { ...lot, products: [] } : lot), more].filter(Boolean).join(" · ")),
       ),
       h("span.figure", lot.estimated && "≈\u00a0", cubic(lot.exact_m3)),
     ),
@@ -122,7 +123,7 @@ export async function stockScreen(company) {
       some.length
         ? h(
             "ul.plain.card.list",
-            some.slice(0, LOTS_SHOWN).map((lot) => lotRow(lot, more(lot))),
+            some.slice(0, LOTS_SHOWN).map((lot) => lotRow(lot, more(lot), lot.holder_code === me.code)),
           )
         : h("p.empty", empty),
       some.length > LOTS_SHOWN && h("p.hint", t("stock.more", { count: some.length - LOTS_SHOWN })),
