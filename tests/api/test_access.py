@@ -70,6 +70,7 @@ TABLE = [
         for part in ("", "/token", "/events", "/explanation", "/footprint", "/footprint.pdf")
     ),
     ("GET", f"{BATCH}/label", ANYONE, "{batch}"),
+    ("GET", f"{BATCH}/place", PARTY, "{batch}"),
     ("GET", f"{BATCH}/proof", ANYONE, "{batch}", "?entries={harvest}"),
     ("GET", f"{BATCH}/exports/{{name}}", ANYONE, "{batch}", "epcis.jsonld"),
     ("GET", f"{PROJECT}/summary", ANYONE, "{project}"),

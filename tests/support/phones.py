@@ -51,6 +51,10 @@ def type_in(page, answers):
         field.select_option(label=answer) if field.evaluate("e => e.tagName") == "SELECT" else field.fill(answer)
 
 
+def press_sign(page):
+    page.locator("main button.sign").click()
+
+
 def sign(page):
     """Signs, in spite of any warning."""
     page.locator("main button.sign").click()

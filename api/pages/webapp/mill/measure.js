@@ -47,7 +47,7 @@ export function loadMeasure(lot) {
     if (typed && !name) return typed;
     if (typed) {
       const factor = ifReadable(controls[name].read);
-      if (!factor) throw refusal("missing", { field: name });
+      if (!factor) return typed; // the factor's own control refuses it
       used = { [name]: factor };
       return litresOfProduct(typed, factor);
     }
@@ -71,7 +71,12 @@ export function loadMeasure(lot) {
     controls = form.controls;
     controls.mass_t.node.before(estimate);
     for (const factor of Object.values(FACTOR_OF)) {
-      const { text } = controls[factor];
+      const { text, read } = controls[factor];
+      controls[factor].read = () => {
+        const isNeeded = FACTOR_OF[control.input.value] === factor;
+        if (isNeeded && !read()) throw refusal("missing", { field: factor });
+        return read();
+      };
       controls[factor].text = () => (FACTOR_OF[control.input.value] === factor ? text() : "");
     }
     function show() {
