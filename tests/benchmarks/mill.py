@@ -2,15 +2,14 @@
 
 import contextlib
 import io
-import json
 import os
+import time
 from unittest import mock
 
 from cerna.cli.main import main
 from cerna.ledger.demo.stage import REGISTRY, Stage
 from cerna.ledger.home import Home
 from tests.benchmarks.mill_year import MILL, ROLES, mill_year
-from tests.benchmarks.subjects import seconds
 from tests.support.rows import write_sheet
 
 YEAR = ("--from", "2025-01-01", "--to", "2025-12-31")
@@ -22,15 +21,15 @@ READINGS = {
 READING_ROUNDS = 3
 
 
-def _command(home, *arguments):
-    """Runs in this process, so that Python's start does not flatter the ratio."""
-    printed = io.StringIO()
-    with mock.patch.dict(os.environ, CERNA_HOME=str(home.path)), contextlib.redirect_stdout(printed):
+def _command_seconds(home, *arguments):
+    """The processor time of a command. It runs in this process, so that Python's start does not flatter the ratio."""
+    began = time.process_time()
+    with mock.patch.dict(os.environ, CERNA_HOME=str(home.path)), contextlib.redirect_stdout(io.StringIO()):
         try:
             main([*map(str, arguments), "--json"])
         except SystemExit as ended:
             assert not ended.code, arguments
-    return json.loads(printed.getvalue())
+    return time.process_time() - began
 
 
 def mill_seconds(folder, times):
@@ -40,9 +39,9 @@ def mill_seconds(folder, times):
     for name, roles in ROLES.items():
         stage.add_party(name, roles)
     sheet = write_sheet(folder / f"mill-{times}.csv", mill_year(times))
-    taken = {"import": seconds(_command, home, "import", sheet, "--as", MILL)}
+    taken = {"import": _command_seconds(home, "import", sheet, "--as", MILL)}
     for job, arguments in READINGS.items():
-        taken[job] = min(seconds(_command, home, *arguments) for _ in range(READING_ROUNDS))
+        taken[job] = min(_command_seconds(home, *arguments) for _ in range(READING_ROUNDS))
     with stage.ledger.read() as snapshot:
         events = snapshot.size
     stage.ledger.close()

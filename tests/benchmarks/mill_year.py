@@ -4,24 +4,25 @@ A year is about 5,000 events. `times=10` is a mill ten times as busy, in the sam
 """
 
 import datetime
+import math
 from random import Random
 
 from cerna.ledger.drafting.rows import Row
 
 MILL, CUSTOMER = "Fictional Mill", "Fictional Builder"
 ROLES = {MILL: "forester + mill", CUSTOMER: "installer + promoter"}
-RUNS_A_YEAR = 110
+RUNS_A_YEAR = 116
 LOADS_A_RUN, PACKS_A_RUN, PACKS_A_LORRY = 4, 16, 8
-RUNS_A_STAND = 10
+STANDS_A_YEAR = 12  # so that what hangs on one harvest grows with the mill
 FIRST_DAY = datetime.date(2025, 1, 2)
 WORKING_DAYS = 355
 
 
-def _run(number, day, random):
-    """45 events: four loads, a sawing with three outputs, a kiln, 16 packs on two lorries, and the chips sold."""
-    stand = f"MONTE-{number // RUNS_A_STAND}"
-    if number % RUNS_A_STAND == 0:
-        volume_m3 = RUNS_A_STAND * LOADS_A_RUN * 22
+def _run(number, day, runs_a_stand, random):
+    """43 events: four loads, a sawing with three outputs, a kiln, 16 packs on two lorries, and the chips sold."""
+    stand = f"MONTE-{number // runs_a_stand}"
+    if number % runs_a_stand == 0:
+        volume_m3 = runs_a_stand * LOADS_A_RUN * 22
         papers = {"certificate": "PEFC/14-99-00001", "due_diligence": f"25ES{number:010d}"}
         inputs = {"fuel_l": volume_m3 * random.randint(8, 11), "lubricant_kg": volume_m3}
         yield day, "harvest", {"lot": stand, "volume_m3": volume_m3, "species": "Pinus pinaster", **papers, **inputs}
@@ -51,7 +52,7 @@ def _work(times):
         months.setdefault(day.replace(day=1), []).append((number, day))
     for first, own in months.items():
         for number, day in own:
-            yield from _run(number, day, random)
+            yield from _run(number, day, math.ceil(runs / STANDS_A_YEAR), random)
         last = (first + datetime.timedelta(31)).replace(day=1) - datetime.timedelta(1)
         yield last, "energy_bill", {"period_from": first, "period_to": last, "electricity_kwh": len(own) * 2_100}
 

@@ -8,7 +8,7 @@ from random import Random
 from statistics import median
 
 from cerna.cli.collector import collect_seldom
-from tests.benchmarks import auditing, reading, scans, serving, writing
+from tests.benchmarks import auditing, mill, reading, scans, serving, writing
 from tests.benchmarks.long_log import LongLog, one_percent_more
 from tests.benchmarks.subjects import Filled, further_jobs, seconds
 from tests.support.postgresql import own_cluster
@@ -101,6 +101,10 @@ def measure_scans(folder, _entries):
     scans.measure_scans(folder, report)
 
 
+def measure_mill(folder, _entries):
+    mill.measure_mill(folder, report)
+
+
 PARTS = {
     "start": measure_start,
     "writers": measure_writers,
@@ -110,6 +114,7 @@ PARTS = {
     "build": build_log,
     "audit": measure_audit,
     "size": measure_size,
+    "mill": measure_mill,
     "http": measure_http,
 }
 

@@ -21,7 +21,7 @@ export async function energyView() {
     ]);
     const heads = [...["lot", "date", "type", "pending"].map(column), `#${column("volume_m3")}`];
     return [
-      h("div.row.spread", h("p.lead", t("books.pending_is")), action("log/energy_bill", t("books.share_bill"), "primary")),
+      h("div.row.spread", h("p.lead", t("books.pending_is")), action("bill", t("books.share_bill"), "primary")),
       h("div.card", table(t("books.energy"), heads, rows)),
     ];
   });
