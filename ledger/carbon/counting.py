@@ -16,7 +16,7 @@ REASONS = {
     "other_scheme": "Wood in it is registered in another carbon scheme (§2.7).",
     "ineligible_product": "Its product is not an eligible one (§2.5.1).",
     "ineligible_element": "It is not structure, partition or envelope (§2.5.2).",
-    "short_service_life": "Its service life is under the least allowed, 35 years in v1.0 (§2.5.1).",
+    "short_service_life": "Its service life is under the least allowed by its methodology (§2.5.1).",
     "left_out": "A verifier has left out timber in it, in a ruling on a doubt.",
     "certificate_not_valid": "Wood in it was felled or supplied while its certificate was not in force (§2.5.1).",
     "custody_not_valid": "A mill worked it while its chain-of-custody certificate was not in force (§2.5.1).",

@@ -6,6 +6,7 @@ from cerna.ledger.replay.basis import basis_of, methodology_for
 from cerna.ledger.replay.ecosoc import CRITERIA, assess
 from cerna.ledger.replay.estimates import counting_items, estimate_of
 from cerna.ledger.replay.incidents import Incident
+from cerna.ledger.replay.issuance import certified_balance
 from cerna.ledger.replay.monitoring import monitoring_of
 from cerna.ledger.replay.projects import balance_of, counting_installations
 from cerna.ledger.replay.records import Party, Project
@@ -98,7 +99,7 @@ def _balances(
     document: Document, state: State, project: Project, certificates: list[Certificate], is_estimate: bool
 ) -> dict[str, Balance]:
     """What is verified or estimated comes first. Today's figures stand beside it wherever they differ."""
-    today = balance_of(state, project)
+    today = certified_balance(state, project)
     if verified := next((each for each in certificates if each.entry == project.verified_at), None):
         first = {document.say("column.verified", day=document.day(verified.date)): verified.balance}
         return first | ({} if today == verified.balance else {document.say("column.today"): today})
