@@ -16,6 +16,7 @@ Steps 3 to 6 are in `replayer.py`. They are what catches an operator, who can al
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 from msgspec import Struct, field
@@ -89,19 +90,18 @@ def audit(
         note = export.checkpoint()
         # 1.
         checkpoint = _claimed(note, key, "The checkpoint")
-        earlier = [] if since is None else [since]
-        for each in earlier:
-            _claimed(each, key, "The earlier checkpoint")
+        earlier = None if since is None else _claimed(since, key, "The earlier checkpoint")
         with workspace(state_folder, export_path, checkpoint) as work:
             state = work.state
             _replay(export, note, key, work, progress)
             # 7.
             _require_signed(note, _key_at(state, checkpoint.size, key), "The checkpoint")
             # 8.
-            for each in earlier:
-                _require_signed(each, _key_at(state, read_checkpoint(each).size, key), "The earlier checkpoint")
-            for each in (*earlier, *work.other_releases_checkpoint):
-                _require_prefix(read_checkpoint(each), work.history, checkpoint)
+            if since and earlier:
+                _require_signed(since, _key_at(state, earlier.size, key), "The earlier checkpoint")
+                _require_prefix(earlier, work.history, checkpoint)
+            for kept in work.other_releases_checkpoint:
+                _require_prefix(read_checkpoint(kept), work.history, checkpoint)
             # 9.
             for witness in witnesses:
                 if cosigned_at(note, witness) is None:
@@ -118,10 +118,11 @@ def audit(
 
 def _report(work: Workspace, checkpoint: Checkpoint) -> AuditReport:
     state = work.state
-    projects = sorted(
-        (project.entries[0], work.figures.of(project), issuance(state, project))
-        for project in work.records.each(Project)
-    )
+    projects = []
+    for project in work.records.each(Project):
+        projects.append((project.entries[0], work.figures.of(project), issuance(state, project)))
+        state.forget()
+    projects.sort(key=itemgetter(0))
     return AuditReport(
         ok=True,
         origin=checkpoint.origin,
