@@ -155,10 +155,13 @@ def test_a_file_cannot_be_added(world, unpacked):
 
 def leave_out(monkeypatch, text):
     """Makes the ledger itself withhold the entries that hold `text`."""
-    honest = writer._leaves
-    monkeypatch.setattr(
-        writer, "_leaves", lambda scope: {i: leaf for i, leaf in honest(scope).items() if text not in leaf}
-    )
+    honest = writer._entries
+
+    def fewer(scope):
+        leaves, stand_ins = honest(scope)
+        return {index: leaf for index, leaf in leaves.items() if text not in leaf}, stand_ins
+
+    monkeypatch.setattr(writer, "_entries", fewer)
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,7 @@ def test_a_project_on_paper_is_validated_registered_and_published(phone, world, 
 
 
 def test_late_evidence_mends_a_blocker_and_is_hashed_in_the_browser(phone, world):
+    world.accredit()
     felled = world.add(chain(harvest={"fuel_l": 1}))[0]
     world.make_eligible()
     promoter, verifier, code = phone("all"), phone("verifier", service_workers="block"), world.project()["code"]
@@ -106,6 +107,7 @@ def test_late_evidence_mends_a_blocker_and_is_hashed_in_the_browser(phone, world
 
 
 def test_sixty_loads_are_one_node_and_the_keyboard_reaches_each(phone, world):
+    world.accredit()
     loads = [f"L{number}" for number in range(60)]
     world.add(
         [
@@ -134,6 +136,7 @@ def test_sixty_loads_are_one_node_and_the_keyboard_reaches_each(phone, world):
 
 
 def test_a_figure_opens_into_its_events_and_the_downloads_arrive(phone, world):
+    world.accredit()
     world.add(chain())
     page, code = phone("verifier", **DESK), world.project()["code"]
     visit(page, f"project/{code}/figures")
@@ -220,6 +223,7 @@ def test_a_lots_screen_gives_its_statement_and_erases_private_details(phone, wor
 
 
 def test_a_party_cannot_open_what_is_anothers(phone, world):
+    world.accredit()
     world.add(chain(transport={"plate": "1234 BCD"}))
     code, owner = world.project()["code"], world.code("all")
     private = world.batch("P")["events"][1]["data"]["private"]
