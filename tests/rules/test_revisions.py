@@ -77,6 +77,7 @@ def test_what_new_rules_lower_is_settled_at_the_next_verification_and_never_by_t
     market.verify()
     market.sell(31)
     upgrade(market)
+    market.today = "2025-09-23"  # credits sold on the day of a loss would count as unsold
     market.reverse(installed, 2)  # 2 m³ × 0.917 t leave 34.972 t, and 29 credits
     assert market.project()["owed"] == 2
     assert market.settle() == (0, 2, 29)
