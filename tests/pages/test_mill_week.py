@@ -1,7 +1,7 @@
 """A mill's week in Spanish, from an empty ledger, with no terminal but `init` and the administrator's invitation.
 
 The work is that of examples/mill-day.csv, so its buildings must get that sheet's expected figures.
-Run with -s to see the taps and fields of each job.
+It prints the taps and fields of each job.
 """
 
 import datetime
@@ -330,7 +330,7 @@ def close_the_month(week, mill):
         mill.picture("search")
 
 
-def test_a_mills_week(week, cerna):
+def test_a_mills_week(week, cerna, capsys):
     forester, mill, builder = set_up(week)
     week.begin_day(0)
     fell(week, forester)
@@ -346,7 +346,8 @@ def test_a_mills_week(week, cerna):
     install(week, builder)
     week.begin_day(7)
     close_the_month(week, mill)
-    print(f"\n{week.tally.table()}")
+    with capsys.disabled():
+        print(f"\n{week.tally.table()}")
 
     jobs = week.tally.jobs
     assert jobs["A repeat load, with no signal"] == Effort(taps=3, fields=2, forms=1)
