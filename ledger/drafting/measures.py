@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from decimal import ROUND_DOWN, Decimal, localcontext
 
 from cerna.ledger.events.kinds import BadValueError, Kind, Quantity, plain
-from cerna.ledger.events.model import missing
 from cerna.ledger.events.types.timber import BARK_FACTOR, SOLID_PER_STERE, TONNES_PER_M3
-from cerna.ledger.problems import RefusedError, refusal
+from cerna.ledger.problems import refusal
 
 PENDING = "pending"
 TONNES = "t"
@@ -52,7 +51,8 @@ def solid_m3(text: str, factors: Mapping[str, str], column: str) -> str:
         return _AMOUNT.from_text(text)
     name = FACTOR_OF[unit]
     if name not in factors:
-        raise RefusedError([missing(name, f"{text} needs its factor to become solid m³ under bark.")])
+        message = f"{text} needs its factor to become solid m³ under bark."
+        raise refusal("missing", message, "State it in this column, or in a mapping.", name)
     amount = amount_of(text, column)
     factor = number_in(_FACTOR_KINDS[name], factors[name], name)
     with localcontext(prec=80):

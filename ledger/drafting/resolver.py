@@ -10,7 +10,7 @@ from cerna.ledger.events.catalogue import event_type
 from cerna.ledger.events.codes import new_code
 from cerna.ledger.events.kinds import BadValueError, BatchCode, Kind, Many, PartyCode, ProjectCode, plain
 from cerna.ledger.events.model import fields_of, missing
-from cerna.ledger.events.types.timber import RESOURCE_OF, Draw, Handling, Leg, TimberEvent, WholeBatch
+from cerna.ledger.events.types.timber import RESOURCE_OF, Disposal, Draw, Handling, Leg, TimberEvent, WholeBatch
 from cerna.ledger.problems import Problem, RefusedError
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.rebalance import left_before
@@ -88,6 +88,9 @@ class Resolver:
         if sources is not None:
             del cells["from"]
         draws = self._in_cubic_metres(event, cells, [(self.batch_code(name, "from"), m3) for name, m3 in sources or ()])
+        if event is Disposal and cells.get("volume_m3", "").startswith("-"):
+            remedy = "If a count found more, log a `gain` of that volume."
+            self.problems.append(Problem("bad_value", "A disposal cannot be negative.", remedy, "volume_m3"))
         pending = [name for name in RESOURCE_OF if cells.get(name, "").lower() == PENDING]
         if pending and PENDING not in fields_of(event):
             message = "Only a conversion's energy, or a harvest's fuel and lubricant, can wait for a bill."

@@ -121,7 +121,7 @@ def check_take(act: Act, batch: Batch, holder: str, date: str, volume_m3: Decima
         raise refusal("date_order", message, remedy, "date", values={"lot": batch.lot, "moved_on": batch.shaped_on})
     if volume_m3 > batch.left_m3:
         message = f"It takes {plain(volume_m3)} m³ of lot {batch.lot}, which has {plain(batch.left_m3)} m³ left."
-        remedy = "Take no more than is left, or correct the event that is wrong."
+        remedy = "Take no more than is left, correct the event that is wrong, or log a `gain` if a count found more."
         values = {"lot": batch.lot, "taken_m3": plain(volume_m3), "left_m3": plain(batch.left_m3)}
         raise refusal("overdraw", message, remedy, field, values=values)
 

@@ -7,7 +7,7 @@ from cerna.ledger.home import Home
 from cerna.ledger.views.search import find_batch
 from cerna.ledger.views.stock import stock_item
 from tests.support.mill import packing, run
-from tests.support.rows import calc, chain, delivery, drying, harvest, installation, processing, transport
+from tests.support.rows import calc, chain, delivery, disposal, drying, harvest, installation, processing, transport
 from tests.support.world import World, refused
 
 
@@ -172,6 +172,14 @@ def test_a_gain_adds_stock_and_no_carbon(world):
     )
     with refused("gain_too_large"):
         world.add([event("gain", lot="M", volume_m3="0.6", reason="Another count")])
+
+
+def test_a_count_that_finds_more_is_pointed_to_the_gain(world):
+    world.add([harvest("M")])
+    for row, code in ((transport("A", "M:100.2"), "overdraw"), (disposal("M", volume_m3="-0.2"), "bad_value")):
+        with refused(code) as caught:
+            world.add([row])
+        assert "`gain`" in caught.value.problems[0].remedy
 
 
 def test_a_ledger_on_revision_1_asks_for_the_upgrade(tmp_path):
