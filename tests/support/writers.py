@@ -86,9 +86,10 @@ def append_for_ever(home, url, public_key, origin, file):
 
 
 def sheet_of(folder, name, rows):
+    """Each sheet has its own note, since a row that differed only in its lot would be taken for an edit."""
     path = folder / f"{name}.csv"
-    lines = (f"harvest,2025-03-03,{name}-{row},1,Pinus pinaster,9,1\n" for row in range(rows))
-    path.write_text("type,date,lot,volume_m3,species,fuel_l,lubricant_kg\n" + "".join(lines))
+    lines = (f"harvest,2025-03-03,{name}-{row},1,Pinus pinaster,9,1,{name}\n" for row in range(rows))
+    path.write_text("type,date,lot,volume_m3,species,fuel_l,lubricant_kg,note\n" + "".join(lines))
     return path
 
 
