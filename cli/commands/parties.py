@@ -31,12 +31,16 @@ def add(
     as_json: Json = False,
     address: Annotated[str | None, typer.Option(help="The company's postal address, public for good.")] = None,
     plant: Annotated[str | None, typer.Option(help="A mill's production site, public for good.")] = None,
+    tax_id_apart: Annotated[
+        bool, typer.Option("--tax-id-apart", help="Log a person's tax number in a second entry, as on a terminal.")
+    ] = False,
 ) -> None:
     """Register a party, with a key kept in this home.
 
     To change one later, use `cerna log party`.
     """
     import datetime
+    import sys
     from pathlib import Path
 
     from cerna.cli.output import print_json, say
@@ -61,7 +65,9 @@ def add(
         write_rows(session, [Row(None, cells)], no_files, options, dry_run=True, quiet=True)
         cells["public_key"] = public_key or session.home.new_key().public
         # A person's number goes in an entry of its own, so that the one that names their key can be public.
-        number = cells.pop("tax_id") if is_personal(cells.get("tax_id", "")) else None
+        # A script must ask for that, since it may count on the numbers of the entries that follow.
+        is_apart = (tax_id_apart or sys.stdout.isatty()) and is_personal(cells.get("tax_id", ""))
+        number = cells.pop("tax_id") if is_apart else None
         apart = {"type": "party", "date": cells["date"], "party": cells["name"], "tax_id": number or ""}
         write_rows(session, [Row(None, cells), *([Row(None, apart)] if number else [])], no_files, options)
         added = session.party(cells["name"])

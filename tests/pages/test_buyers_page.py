@@ -78,8 +78,9 @@ def test_a_mills_work_is_told_as_it_was_done(world, server, page):
 
 
 def test_a_withheld_registration_is_neither_shown_nor_called_checked(world, server, page, cerna):
-    world.add_party("Monte Pequeno", "forester", tax_id="00000023T")
-    cerna("party", "add", "Monte Aparte", "--role", "forester", "--tax-id", "00000024R", "--as", REGISTRY)
+    adding = ("party", "add", "--role", "forester", "--as", REGISTRY)
+    cerna(*adding, "Monte Pequeno", "--tax-id", "00000023T")
+    cerna(*adding, "Monte Aparte", "--tax-id", "00000024R", "--tax-id-apart")
     for party, verdict in (("Monte Pequeno", "partial"), ("Monte Aparte", "passed")):
         world.add([harvest(party)], party)
         with page.expect_response(re.compile("/proof")) as proof:
