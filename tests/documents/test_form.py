@@ -84,12 +84,12 @@ def test_five_hundred_installations_are_all_listed_and_add_up(world, report, mon
     declared, installed = bought("ALL", 1000)
     world.add([declared, *(installed | {"volume_m3": 2, "ref": f"R{place}"} for place in range(500))])
     pdf = report("dossier", "ESCOLA")
-    assert len(set(re.findall(r"ALL \(#(\d+)\) CLT Pinus radiata 2.000 0.2 1.400 BIS 10", pdf.text))) == 500
+    assert len(set(re.findall(r"ALL \(#(\d+)\) CLT Eucalyptus globulus 2.000 0.2 1.400 BIS 10", pdf.text))) == 500
     pdf.says("Total 1,000.000 100.0 700.000", "Credits calculated: 567")
     assert pdf.text.count("Item Product Species") > 5  # the header is repeated on each page
     assert len(report("ipp", "ESCOLA").pages) <= 3
     monkeypatch.setattr("cerna.ledger.reports.documents.lines.MAX_LINES_LISTED", 10)
-    report("dossier", "ESCOLA").says("and 490 more CLT Pinus radiata 980.000 98.0 686.000", "Total 1,000.000")
+    report("dossier", "ESCOLA").says("and 490 more CLT Eucalyptus globulus 980.000 98.0 686.000", "Total 1,000.000")
 
 
 def test_a_field_longer_than_a_page_runs_on_to_the_next(world, report):

@@ -66,8 +66,8 @@ def test_every_entry_about_timber_is_there_and_the_quantities_add_up_to_the_stoc
     world.add([processing("BOARDS", "MIX:40", volume_m3=24), disposal("SPOILT", "A:5", volume_m3=3)])
     world.add([{"type": "crate_run", "date": "2025-05-01", "lot": "CRATES", "from": "BOARDS:4", "crates": 900}])
     world.add([installation("BOARDS", volume_m3=9, lost_m3=1)])
-    (leg,) = world.add([delivery("BOARDS", to="buyer")])
-    world.add([{"type": "receipt", "date": "2025-05-20", "entry": leg}], "buyer")
+    (leg,) = world.add([delivery("BOARDS", to="buyer", date="2025-06-24")])
+    world.add([{"type": "receipt", "date": "2025-06-25", "entry": leg}], "buyer")
     world.verify(result="non_conforming")
     events = epcis()
     assert {event["cerna:entry"] for event in events} == set(range(first, world.size)) - {

@@ -63,7 +63,7 @@ export async function enqueue(events, { files = [], mending, ...shown }) {
 export const signAgain = (item) =>
   enqueue(
     item.statements.map((each) => each.statement),
-    { files: item.files, route: item.route, title: item.title, lots: item.lots, mending: item },
+    { files: item.files, route: item.route, title: item.title, lots: item.lots, typed: item.typed, mending: item },
   );
 
 export async function discard(place) {
