@@ -255,6 +255,7 @@ def test_every_screen_is_accessible_and_translated_and_markup_stays_text(phone, 
     world.make_eligible(place=MARKUP, risks=f"legal:low:{MARKUP}", buildings=f"10:health:{MARKUP}", monitoring=MARKUP)
     world.verify(summary=MARKUP, non_conformities=f"minor:{MARKUP}")
     about = {"date": "2025-10-01", "project": "ESCOLA"}
+    world.add([about | {"type": "corrective_plan", "evidence": "plan.txt"}])  # or the credits would be frozen
     world.add([about | {"type": "retirement", "credits": 1, "beneficiary": MARKUP}])
     world.add([about | {"type": "reversal", "losses": f"{entries[-1]}:1", "cause": MARKUP, "intentional": "no"}])
     code, paper, lot = world.project()["code"], world.project("PAPEL")["code"], world.batch(MARKUP)["code"]
