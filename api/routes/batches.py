@@ -50,9 +50,11 @@ def look_up_batch(ledger: TheLedger, reader: SignedReader, name: Name) -> BatchS
 
 
 @router.get("/batches/{code}")
-def read_batch(ledger: TheLedger, reader: LabelReader, code: str, whole: bool = False) -> BatchView:
-    """History, figures and findings. Of a long history it lists the nearest 1,000 events, unless `whole` is set."""
-    if whole and reader.party is None:
+def read_batch(ledger: TheLedger, reader: LabelReader, code: str, whole: bool | None = None) -> BatchView:
+    """History, figures and findings. Without a key, or with `whole=false`, it lists only the nearest 1,000 events."""
+    if whole is None:
+        whole = reader.party is not None
+    elif whole and reader.party is None:
         raise forbidden("a party")
     with ledger.read() as snapshot:
         batch = lot_for(reader, snapshot.state, code)

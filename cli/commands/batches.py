@@ -31,13 +31,13 @@ def show(
 
     def locally(now: "Snapshot") -> BatchView:
         found = now.state.need(Batch, code)
-        told = history(now.state, found, None if whole else STEPS_IN_AN_ANSWER)
+        told = history(now.state, found, None if whole or as_json else STEPS_IN_AN_ANSWER)
         return batch_view(now.state, found, now.leaves_at, told=told)
 
     with connect(server, reader) as session:
         code, explanation = session.batch_code(lot), []
         route = f"/batches/{code}"
-        batch = session.read(route, locally, **({"whole": "true"} if whole else {}))
+        batch = session.read(route, locally, **({} if as_json and not whole else {"whole": str(whole).lower()}))
         if explain:
             explanation = session.read(
                 f"{route}/explanation", lambda now: explain_batch(now.state, now.state.need(Batch, code))

@@ -112,7 +112,8 @@ def test_a_first_scan_reads_no_more_behind_80_days_than_behind_20(world, boards)
 def test_a_long_history_is_summed_up_truthfully_and_the_rest_is_paged(world, server, boards, cerna):
     with Client(server) as anyone, Client(server, world.key("all")) as party:
         near = anyone.get(f"/batches/{boards[-1]}")
-        whole = party.get(f"/batches/{boards[-1]}", whole="true")
+        whole = party.get(f"/batches/{boards[-1]}")
+        assert len(party.get(f"/batches/{boards[-1]}", whole="false")["events"]) == len(near["events"])
         assert list(anyone.items(f"/batches/{boards[-1]}/events", limit=500)) == whole["events"]
         with refused("forbidden"):
             anyone.get(f"/batches/{boards[-1]}", whole="true")

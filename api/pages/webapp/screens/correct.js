@@ -13,7 +13,8 @@ import { timberForm } from "./log.js";
 import { heading, typedBefore } from "./parts.js";
 
 async function loggedEvent(code, entry) {
-  const event = (await get(`/batches/${code}`)).events.find((each) => each.entry === Number(entry));
+  const { events } = await get(`/batches/${code}`, { whole: "false" });
+  const event = events.find((each) => each.entry === Number(entry));
   if (!event) throw refusal("unknown_entry");
   const about = `${term("type", event.type)} · ${event.lot} · ${day(event.date)}`;
   return {

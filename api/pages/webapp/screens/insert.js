@@ -18,7 +18,7 @@ const OFTEN_MISSED = ["transport", "processing", "drying", "delivery"];
  */
 export async function insertScreen(company, code, entry, type) {
   /** @type {import("../records.js").LoggedEvent[]} */
-  const history = (await get(`/batches/${code}`)).events;
+  const history = (await get(`/batches/${code}`, { whole: "false" })).events;
   const chosen = history.find((each) => each.entry === Number(entry));
   if (!chosen?.takes.length) throw refusal("unknown_entry");
   // The later event goes on using the lot's code, so the missed one acts on the lot itself, before anything drew on it.

@@ -142,6 +142,6 @@ export function lotScreen(company, typed = "") {
       haul,
     );
   }
-  get(`/batches/${code}`).then(showHistory, showUnknown);
+  get(`/batches/${code}`, { whole: "false" }).then(showHistory, showUnknown);
   return [top, lacks, past];
 }
