@@ -13,6 +13,7 @@ MAX_RECORDS_ACROSS = 3
 def _cells(record: ComparedRecord) -> dict[str, Any]:
     cells = {"type": record["type"], "party": record["party"], "date": record["date"], "lot": record["lot"]}
     cells |= record["data"]
+    cells["corrected"] = "yes: see its history" if record["corrected"] else None
     if losses := record["data"].get("losses"):
         cells["losses"] = " + ".join(f"{loss['entry']}:{loss['volume_m3']}" for loss in losses)
     return {name: value for name, value in cells.items() if value is not None}

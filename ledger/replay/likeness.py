@@ -1,6 +1,6 @@
 """Indexes that find the same timber under two records without a scan. They are kept under every revision.
 
-Nothing is ever taken out of them: whoever reads a step checks that it still has the mark that it was filed under.
+Nothing is ever taken out of them: whoever reads a step checks which of its versions have the mark.
 """
 
 import datetime
@@ -40,6 +40,20 @@ class Tracer(Record, frozen=True):
     KIND = "tracer"
 
     steps: tuple[int, ...]
+
+
+class Restated(Record, frozen=True):
+    """By the key of a harvest or declaration: what it was before each correction."""
+
+    KIND = "restated"
+
+    versions: tuple[Step, ...]
+
+
+def versions_of(state: State, step: Step) -> list[Step]:
+    """The step, and its earlier versions. Those count too, or a party could answer its own doubt by a correction."""
+    restated = state.get(Restated, step.key) if step.corrections and not step.voided else None
+    return [step, *(restated.versions if restated else ())]
 
 
 def company_marks(name: str, tax_id: str | None) -> set[str]:
@@ -82,6 +96,9 @@ def marks_of(step: Step) -> set[str]:
 
 def file_marks(state: State, step: Step, before: Step | None = None) -> None:
     """For a new step, or one that a correction has made of `before`."""
+    if before and before.type in (Harvest.TYPE, Declaration.TYPE) and not before.voided:
+        earlier = restated.versions if (restated := state.get(Restated, step.key)) else ()
+        state.put(Restated(step.key, (*earlier, before)))
     if not step.takes:
         for mark in sorted(marks_of(step) - (marks_of(before) if before else set())):
             counts = marked.counts if (marked := state.get(Marked, mark)) else {}
@@ -97,6 +114,16 @@ def file_marks(state: State, step: Step, before: Step | None = None) -> None:
 
 def steps_marked(state: State, marks: set[str], *, not_of: str | None = None) -> list[Step]:
     """The steps that have any of these marks now, other than those of one party."""
+    return [step for step in _steps_filed(state, marks, not_of) if not marks.isdisjoint(marks_of(step))]
+
+
+def versions_marked(state: State, marks: set[str], *, not_of: str | None = None) -> list[Step]:
+    """The same, with the versions that had one before a correction."""
+    versions = (version for step in _steps_filed(state, marks, not_of) for version in versions_of(state, step))
+    return [version for version in versions if not marks.isdisjoint(marks_of(version))]
+
+
+def _steps_filed(state: State, marks: set[str], not_of: str | None) -> list[Step]:
     keys = [
         f"{marked.key}|{party}|{number}"
         for marked in state.prefetch(Marked, marks)
@@ -105,7 +132,7 @@ def steps_marked(state: State, marks: set[str], *, not_of: str | None = None) ->
         for number in range(count)
     ]
     indices = sorted({filing.step for filing in state.need_all(Filing, keys)})
-    return [step for step in steps_at(state, indices) if not marks.isdisjoint(marks_of(step))]
+    return steps_at(state, indices)
 
 
 def file_party(state: State, party: Party) -> None:

@@ -30,6 +30,7 @@ class ComparedRecord(TypedDict):
     lot: str | None
     data: dict[str, Any]
     evidence: list[str]
+    corrected: bool  # the doubt may then rest on what it said before
 
 
 class RulingView(TypedDict):
@@ -81,6 +82,7 @@ def _timber_record(state: State, step: Step, reader: Reader) -> ComparedRecord:
         "lot": state.need(Batch, step.batch).lot,
         "data": {name: data[name] for name in _COMPARED if data.get(name) is not None},
         "evidence": [*step.evidence, *filter(None, map(step.data.get, ("plots", "published_plots")))],
+        "corrected": bool(step.corrections),
     }
 
 
@@ -94,6 +96,7 @@ def _loss_record(state: State, incident: Incident) -> ComparedRecord:
         "lot": None,
         "data": {"losses": losses, "cause": incident.cause, "intentional": incident.intentional},
         "evidence": [],
+        "corrected": bool(incident.corrections),
     }
 
 

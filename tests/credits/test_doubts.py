@@ -152,6 +152,27 @@ def test_a_doubt_comes_and_goes_with_the_other_record(market):
     assert doubts(market) == {}
 
 
+@pytest.mark.parametrize("corrected", ["earlier", "later"])
+@pytest.mark.parametrize("cells", [{"due_diligence": OWN_REFERENCE}, {"date": "2025-01-15"}])
+def test_correcting_the_likeness_away_does_not_answer_a_doubt(market, cerna, corrected, cells):
+    earlier, later = felled_twice(market)
+    market.correct(*((earlier, "forester") if corrected == "earlier" else (later,)), **cells)
+    assert doubts(market) == {f"same_harvest-{later}": None}
+    assert "see its history" in cerna("checklist", "ESCOLA")
+    with refused("open_doubt"):
+        market.verify()
+    rule(market, f"same_harvest-{later}")
+    market.verify()
+    assert market.project()["issued"] > 0 and market.audit().ok
+
+
+def test_nor_does_renaming_a_traced_supplier(market):
+    market.add([harvest("M")], "forester")
+    entry = declared(market, supplier="Forester S.L.")
+    market.correct(entry, supplier="Unrelated")
+    assert doubts(market) == {f"traced_supplier-{entry}": None}
+
+
 def test_the_earlier_record_is_doubted_if_the_later_got_its_credits_first(old_market):
     market = old_market
     party(market, "forester", roles="forester + mill + installer + promoter", custody_certificate="PEFC/14-99-00011")
@@ -175,10 +196,10 @@ def test_a_supplier_with_traced_timber_is_found_by_name_former_name_and_later_ta
     market.add([harvest("M")], "Serraria do Mino Sociedade Limitada")
     party(market, "Serraria do Mino Sociedade Limitada", name="Outra")
     assert list(doubts(market)) == [f"traced_supplier-{entry}"]
-    market.correct(entry, supplier="Unrelated")
-    assert doubts(market) == {}
+    other = declared(market, "NAVE", supplier="Unrelated", supplier_lot="OTHER")
+    assert doubts(market, "NAVE") == {}
     party(market, "Outra", tax_id="ES B-15000003")
-    assert list(doubts(market)) == [f"traced_supplier-{entry}"]
+    assert list(doubts(market, "NAVE")) == [f"traced_supplier-{other}"]
 
 
 def test_a_quoted_code_is_refused_from_its_own_maker_and_doubted_from_anyone_else(market):

@@ -213,7 +213,7 @@ def test_a_verified_declaration_cannot_give_up_its_suppliers_lot_for_another_pro
     again, in_casa = bought("AGAIN", 100, "CASA")
     market.add([again | {"supplier_lot": "S-ESCOLA"}, in_casa])
     market.make_eligible("CASA")
-    with refused("freed_volume"):
+    with refused("open_doubt", "freed_volume"):
         market.verify("CASA")
     assert market.checklist()["kind"] == "extraordinary"
 

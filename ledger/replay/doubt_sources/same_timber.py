@@ -1,13 +1,13 @@
 """The same timber twice (§2.7). The doubt is on the later record, and on the earlier if the later got credits first."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.papers import plain_words
 from cerna.ledger.events.types.declarations import Declaration
-from cerna.ledger.events.types.timber import Harvest
 from cerna.ledger.replay.credited import earned_unnoticed
 from cerna.ledger.replay.declared_lots import lots_of_supplier, quoted_codes
 from cerna.ledger.replay.likeness import (
@@ -19,9 +19,10 @@ from cerna.ledger.replay.likeness import (
     marks_of,
     parties_marked,
     reference_marks,
-    steps_marked,
     supplier_marks,
     traced_step_of,
+    versions_marked,
+    versions_of,
 )
 from cerna.ledger.replay.records import Batch, Party, Project, Step
 from cerna.ledger.replay.rulings import Doubt, doubt_on, raises_doubts
@@ -35,12 +36,21 @@ def same_timber(state: State, _project: Project, steps: list[Step]) -> Iterator[
     traced = {step.index: _own_lot_marks(state, step) for step in steps if step.creates and not step.timber.declared}
     state.prefetch(Marked, [mark for marks in traced.values() for mark in marks])
     for step in steps:
-        if step.type == Declaration.TYPE:
-            yield from _of_declaration(state, step)
-        elif step.type == Harvest.TYPE:
-            yield from _same_harvest(state, step)
+        if not step.takes:
+            yield from _of_origin(state, step)
         if step.index in traced:
             yield from _already_declared(state, step, traced[step.index])
+
+
+def _of_origin(state: State, step: Step) -> Iterator[Doubt]:
+    """One doubt of each kind that any version of a harvest or declaration raises."""
+    by_code: dict[str, list[Doubt]] = defaultdict(list)
+    for version in versions_of(state, step):
+        for doubt in (_of_declaration if version.type == Declaration.TYPE else _same_harvest)(state, version):
+            by_code[doubt.code].append(doubt)
+    for code, doubts in by_code.items():
+        others = [entry for doubt in doubts for entry in doubt.others]
+        yield doubt_on(step, code, others, [field for doubt in doubts for field in doubt.fields])
 
 
 def _going_before(state: State, step: Step, alike: Iterable[Step]) -> list[int]:
@@ -49,9 +59,9 @@ def _going_before(state: State, step: Step, alike: Iterable[Step]) -> list[int]:
 
 
 def _same_harvest(state: State, step: Step) -> Iterator[Doubt]:
-    by_licence = _going_before(state, step, steps_marked(state, licence_marks(step), not_of=step.holder))
+    by_licence = _going_before(state, step, versions_marked(state, licence_marks(step), not_of=step.holder))
     marks = {mark for away in (-1, 0, 1) for mark in reference_marks(step, away)}
-    alike = [other for other in steps_marked(state, marks, not_of=step.holder) if _is_like_felling(step, other)]
+    alike = [other for other in versions_marked(state, marks, not_of=step.holder) if _is_like_felling(step, other)]
     by_reference = _going_before(state, step, alike)
     if by_licence or by_reference:
         fields = ["felling_licence"] if by_licence else []
@@ -76,7 +86,7 @@ def _of_declaration(state: State, step: Step) -> Iterator[Doubt]:
     if quoted := quoted_codes(state, step):
         makers = [record.steps[0] for record in quoted if isinstance(record, Batch)]
         yield doubt_on(step, "quotes_code", makers, ["supplier_lot", "lot"])
-    if earlier := _going_before(state, step, steps_marked(state, marks_of(step))):
+    if earlier := _going_before(state, step, versions_marked(state, marks_of(step))):
         yield doubt_on(step, "same_supplier_lot", earlier, ["supplier", "supplier_tax_id", "supplier_lot"])
 
 
@@ -88,5 +98,5 @@ def _own_lot_marks(state: State, step: Step) -> set[str]:
 
 def _already_declared(state: State, step: Step, marks: set[str]) -> Iterator[Doubt]:
     """A declaration can earn credits before its supplier joins the ledger, or before its tax number is known."""
-    if earners := [other.index for other in steps_marked(state, marks) if earned_unnoticed(state, other, step)]:
+    if earners := [other.index for other in versions_marked(state, marks) if earned_unnoticed(state, other, step)]:
         yield doubt_on(step, "already_declared", earners, ["lot", "supplier", "supplier_lot"])

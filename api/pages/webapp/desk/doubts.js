@@ -11,7 +11,7 @@ import { valueText } from "./values.js";
 
 /**
  * @typedef {{entry: number, type: string, date: ?string, party: ?string, lot: ?string,
- *   data: Record<string, unknown>, evidence: string[]}} ComparedRecord
+ *   data: Record<string, unknown>, evidence: string[], corrected: boolean}} ComparedRecord
  * @typedef {{decision: string, reason: string, verifier: string, date: string}} Ruling
  * @typedef {{name: string, code: string, fields: string[], record: ComparedRecord, others: ComparedRecord[],
  *   other_count: number, ruling: ?Ruling}} Doubt
@@ -44,6 +44,7 @@ function sideBySide({ name, record, others, fields }, company) {
     row("date", fieldName("date"), (each) => each.date && day(each.date)),
     row("lot", fieldName("lot"), (each) => each.lot),
     ...[...new Set(records.flatMap((each) => Object.keys(each.data)))].map(stated),
+    row("corrected", t("life.corrected"), (each) => each.corrected && t("doubt.see_history")),
     row("evidence", fieldName("evidence"), (each) => fileList(each.evidence)),
   ];
   const heads = records.map((each, place) => t(place ? "doubt.other" : "doubt.this", { entry: each.entry }));
