@@ -1,5 +1,6 @@
 """`market.credited()` gives 567 credits for 1,000 m³: credits = ⌊0.81 × net⌋, and the pool's share is 0.09 × net."""
 
+import openpyxl
 import pytest
 
 from cerna.ledger.demo.stage import REGISTRY
@@ -37,6 +38,14 @@ def test_a_lower_works_certificate_freezes_everything_and_is_settled_pro_rata(ma
     market.verify()
     assert (market.totals()[0], market.due()["periodic_verification"][0]) == (567, "2035-01-10")
     assert market.audit().ok
+
+
+def test_the_workbook_says_how_many_credits_a_lower_certificate_covers(market, cerna, tmp_path):
+    market.credited()
+    certify(market, 400)
+    cerna("report", "workbook", "ESCOLA", "--language", "en", "--out", tmp_path / "book.xlsx")
+    summary = {row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "book.xlsx").worksheets[0].values}
+    assert summary["Credits that the works certificate covers (§2.8)"] == "226 / 567"
 
 
 def test_after_a_lower_certificate_a_loss_keeps_its_size_and_new_timber_needs_certifying(market):

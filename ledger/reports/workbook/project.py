@@ -7,6 +7,7 @@ from xlsxwriter import Workbook
 from cerna.ledger.events.codes import grouped
 from cerna.ledger.problems import refusal
 from cerna.ledger.replay.basis import basis_of, methodology_for
+from cerna.ledger.replay.issuance import certified_balance
 from cerna.ledger.replay.lookups import step_at
 from cerna.ledger.replay.projects import balance_of, project_lineage
 from cerna.ledger.replay.records import Party, Project, Step
@@ -46,6 +47,9 @@ def project_workbook(snapshot: Snapshot, project: Project, language: str) -> byt
     ]
     if earlier:
         about.append(("worked", f"{len(steps)} / {events}"))
+    balance = balance_of(state, project)
+    if (certified := certified_balance(state, project).credits) < balance.credits:
+        about.append(("certified", f"{certified} / {balance.credits}"))
     output = io.BytesIO()
     with Workbook(output, {"constant_memory": True}) as workbook:
         book = Book(workbook, language)
@@ -63,5 +67,5 @@ def project_workbook(snapshot: Snapshot, project: Project, language: str) -> byt
         for table in chain.tables.values():
             if not table.values["entry"]:
                 table.worksheet.hide()
-        fill_summary(summary, about, installations, factors, balance_of(state, project))
+        fill_summary(summary, about, installations, factors, balance)
     return output.getvalue()
