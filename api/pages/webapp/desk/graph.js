@@ -1,19 +1,12 @@
 // The lineage as a picture. Arrow keys move between its nodes, and Enter goes to the chosen one's details.
 import { sum } from "../decimal.js";
-import { ICONS, fill, h } from "../dom.js";
+import { ICONS, h } from "../dom.js";
 import { cubic, number, t, term } from "../words.js";
+import { cut, shape } from "./drawing.js";
 import { NODE, layOut } from "./layout.js";
 
 const ROOM_FOR_THREE_PIXELS = 600;
 const LINE_LETTERS = { title: 16, text: 24 };
-
-function shape(tag, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  return fill(node, children);
-}
-
-const cut = (text, letters) => ([...text].length > letters ? `${[...text].slice(0, letters - 1).join("")}…` : text);
 
 function drawNode({ members, x, y }) {
   const [{ type, lot }, several] = [members[0], members.length > 1];

@@ -1,7 +1,8 @@
 // One product over a period: bars for what came in and went out, and a line for what was left.
 import { h } from "../../dom.js";
 import { cubic, day, number, t } from "../../words.js";
-import { productName, shape } from "./shared.js";
+import { shape } from "../drawing.js";
+import { productName } from "./shared.js";
 
 /** @typedef {{ date: string, in_m3: string, out_m3: string, closing_m3: string }} Bar */
 

@@ -2,7 +2,8 @@
 import { sum } from "../../decimal.js";
 import { h } from "../../dom.js";
 import { cubic, t, term } from "../../words.js";
-import { productName, shape } from "./shared.js";
+import { cut, shape } from "../drawing.js";
+import { productName } from "./shared.js";
 
 /**
  * @typedef {{ code: string, lot: string, volume_m3: string }} Drawn
@@ -18,9 +19,6 @@ const ROOM_WIDTH = 1050;
 const WIDEST_RIBBON = 44;
 const MOST_BOXES_DOWN = 7;
 const LINE_LETTERS = { title: 17, text: 22 };
-
-/** @type {(text: string, letters: number) => string} */
-const cut = (text, letters) => ([...text].length > letters ? `${[...text].slice(0, letters - 1).join("")}…` : text);
 
 /**
  * A run with several outputs is a lot in brackets, which they empty at once.

@@ -45,18 +45,6 @@ export function litres(decimal) {
 }
 
 /**
- * @param {string} tag
- * @param {Record<string, string | number>} attributes
- * @param {...unknown} children
- * @returns {SVGElement}
- */
-export function shape(tag, attributes, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, String(value));
-  return fill(node, children);
-}
-
-/**
  * @param {string} label
  * @param {HTMLElement} input
  */
