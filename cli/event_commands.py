@@ -1,6 +1,5 @@
 """Makes `cerna log TYPE` for each event type, with options named like a sheet's columns."""
 
-import datetime
 import inspect
 import unicodedata
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from typing import Annotated, Any, ClassVar, get_args
 import typer
 
 from cerna.cli.app import Author, Json, Server
+from cerna.cli.days import local_today
 from cerna.cli.menus import Menu
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS, Options, Row, columns_of, reader_columns_of
 from cerna.ledger.events import look
@@ -112,7 +112,7 @@ def _log_event(
     from cerna.ledger.drafting.attachments import LocalFiles
 
     if type_name != "correction" and "machine_files" not in cells:
-        cells.setdefault("date", datetime.datetime.now().astimezone().date().isoformat())
+        cells.setdefault("date", local_today())
     row = Row(None, {"type": type_name, **_translated(type_name, cells)})
     standing = None
     with connect(server, author) as session:

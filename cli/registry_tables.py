@@ -1,8 +1,8 @@
 """The registry, accounts, serials and deadlines on a terminal."""
 
-import datetime
 from collections.abc import Sequence
 
+from cerna.cli.days import utc_today
 from cerna.cli.output import print_table, say
 from cerna.cli.session import Session
 from cerna.ledger.replay.handlers.registry import FREEZES
@@ -109,10 +109,6 @@ def print_duties(duties: Sequence[Duty]) -> None:
 def standing_today(session: Session, code: str) -> str:
 
     def locally(now: Snapshot) -> StandingView:
-        return standing_view(
-            standing_of(
-                now.state, now.state.need(Project, code), datetime.datetime.now(datetime.UTC).date().isoformat()
-            )
-        )
+        return standing_view(standing_of(now.state, now.state.need(Project, code), utc_today()))
 
     return standing_sentence(session.read(f"/registry/projects/{code}/standing", locally))

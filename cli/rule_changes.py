@@ -1,6 +1,5 @@
 """Shows a change to the rules or the methodology, then signs it."""
 
-import datetime
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import msgspec
 import typer
 
+from cerna.cli.days import local_today
 from cerna.cli.output import print_json, print_table, say, warn
 from cerna.cli.session import Session
 from cerna.cli.writing import write_rows
@@ -79,7 +79,7 @@ def _print_effects(effects: list[ProjectEffect]) -> None:
 
 
 def _row(event_type: str, cells: Mapping[str, str | None]) -> Row:
-    today = datetime.datetime.now().astimezone().date().isoformat()
+    today = local_today()
     stated = {name: text.strip() for name, text in cells.items() if text and text.strip()}
     return Row(None, {"type": event_type, "date": today, **stated})
 

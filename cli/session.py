@@ -1,6 +1,5 @@
 """One way for commands to reach a ledger, whether it is in this home or behind --server."""
 
-import datetime
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import msgspec
 
+from cerna.cli.days import utc_today
 from cerna.ledger.audit.export_files import Export, write_export
 from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.drafting.preview import preview
@@ -100,7 +100,7 @@ class Session(ABC):
     def rights(self, state: State) -> Reader:
         """What the party named with --as may see; without one, everything, since the database is at hand."""
         party = self.reader(state)
-        return Reader.of(state, party, datetime.datetime.now(datetime.UTC).date().isoformat()) if party else OPERATOR
+        return Reader.of(state, party, utc_today()) if party else OPERATOR
 
     def about(self) -> About:
         return self.read("/ledger", lambda now: about(now.settings, now.size, self.home.base_url))
