@@ -19,7 +19,7 @@ from cerna.ledger.store.metering import count_rows
 from cerna.ledger.views.access import forbidden
 from cerna.ledger.views.batches import BatchSummary, BatchView, EventView, batch_summary, batch_view, event_views
 from cerna.ledger.views.books.finding import look_up_lot
-from cerna.ledger.views.explanation import ExplainedEvent, explain_batch
+from cerna.ledger.views.explanation import ExplainedEvent, explain_history
 from cerna.ledger.views.history import STEPS_IN_AN_ANSWER, history
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
 
@@ -90,6 +90,6 @@ def read_label_token(ledger: TheLedger, reader: LabelReader, code: str) -> Label
 def read_explanation(ledger: TheLedger, reader: LabelReader, code: str) -> list[ExplainedEvent]:
     """Each figure's events, formulas, factors and sections of the methodology."""
     with ledger.read() as snapshot:
-        batch = lot_for(reader, snapshot.state, code)
-        count_rows(ROWS_PER_EXPLAINED_EVENT * len(history(snapshot.state, batch).steps))
-        return explain_batch(snapshot.state, batch)
+        whole = history(snapshot.state, lot_for(reader, snapshot.state, code))
+        count_rows(ROWS_PER_EXPLAINED_EVENT * len(whole.steps))
+        return explain_history(snapshot.state, whole)

@@ -10,7 +10,7 @@ from cerna.ledger.replay.lineage import recalculate
 from cerna.ledger.replay.records import Batch, Step
 from cerna.ledger.replay.state import State
 from cerna.ledger.views.figures import PerCubicMetre, per_cubic_metre, rounded
-from cerna.ledger.views.history import history
+from cerna.ledger.views.history import History, history
 
 
 class TermView(TypedDict):
@@ -71,5 +71,9 @@ def explain_steps(state: State, steps: list[Step]) -> list[ExplainedEvent]:
     return [_explained(state, step, *results[step.index]) for step in steps]
 
 
+def explain_history(state: State, whole: History) -> list[ExplainedEvent]:
+    return explain_steps(state, [step for step in whole.steps if not step.voided])
+
+
 def explain_batch(state: State, batch: Batch) -> list[ExplainedEvent]:
-    return explain_steps(state, [step for step in history(state, batch).steps if not step.voided])
+    return explain_history(state, history(state, batch))
