@@ -1,4 +1,4 @@
-"""A small client: it signs on this machine and talks to a ledger over HTTP. See docs/api.md."""
+"""A small client: it signs on this machine and talks to a ledger over HTTP. See docs/reference/api.md."""
 
 import base64
 import time

@@ -75,7 +75,7 @@ OptionalCaller = Annotated[Party | None, Depends(_optional_caller)]
 
 async def _caller(caller: OptionalCaller) -> Party:
     if caller is None:
-        raise refusal("unauthenticated", "This needs a party's key.", "Sign the request: see docs/api.md.")
+        raise refusal("unauthenticated", "This needs a party's key.", "Sign the request: see docs/reference/api.md.")
     return caller
 
 

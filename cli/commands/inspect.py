@@ -31,7 +31,7 @@ def _shown(value: Any) -> str:
 
 @app.command("inspect")
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="See docs/trade-files.md for what is read.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="See docs/reference/trade-files.md for what is read.")],
     crs: Annotated[str, typer.Option(metavar="EPSG:N", help="The plots' coordinate system, if undeclared.")] = "",
     site: Annotated[list[str] | None, typer.Option(metavar="ID", help="Count only this site; repeatable.")] = None,
     species_map: Annotated[

@@ -55,4 +55,4 @@ def invite(
     say(f"It enrols one phone or browser for {invited['name']}, until {until}.")
     say(f"It will be limited to {job}." if job else "It will have no limits: --job gives it one.")
     if urlsplit(link).scheme != "https":
-        say("Phones need HTTPS: this address works only in a browser on the server itself. See docs/app.md.")
+        say("Phones need HTTPS: this address works only in a browser on the server itself. See docs/reference/app.md.")

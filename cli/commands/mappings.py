@@ -25,7 +25,7 @@ def _saved() -> "SavedMappings":
 
 @mappings.command()
 def save(
-    name: Name, file: Annotated[Path, typer.Argument(metavar="FILE", help="TOML: see docs/sheet-files.md.")]
+    name: Name, file: Annotated[Path, typer.Argument(metavar="FILE", help="TOML: see docs/reference/sheets.md.")]
 ) -> None:
     """Check a mapping and keep it in this home."""
     from cerna.cli.output import say

@@ -10,7 +10,9 @@ import typer
 from cerna.cli.app import Author, Json, Server, app
 from cerna.cli.sheet_options import DateOrder, DecimalMark, Encoding, Ignore, MappingName, Worksheet, how_to_read
 
-Sheet = Annotated[Path, typer.Argument(metavar="SHEET", help="A sheet with one event a row: see docs/sheets.md.")]
+Sheet = Annotated[
+    Path, typer.Argument(metavar="SHEET", help="A sheet with one event a row: see docs/reference/sheets.md.")
+]
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The data quality rating: the rubric of docs/footprint.md, the bands and the 70 % test."""
+"""The data quality rating: the rubric of docs/reference/footprint.md, the bands and the 70 % test."""
 
 from collections.abc import Mapping
 from decimal import Decimal

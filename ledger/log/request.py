@@ -32,7 +32,9 @@ def authorized_key(header: str, origin: str, method: str, target: str, now_s: in
     except ValueError:
         valid = False
     if not match or not valid:
-        raise refusal("unauthenticated", "The request is not signed by a party's key.", "Sign it: see docs/api.md.")
+        raise refusal(
+            "unauthenticated", "The request is not signed by a party's key.", "Sign it: see docs/reference/api.md."
+        )
     if abs(int(match[2]) - now_s) > MAX_CLOCK_SKEW_S:
         message = f"The request's time is over {MAX_CLOCK_SKEW_S // 60} minutes from the server's."
         raise refusal("unauthenticated", message, "Set this device's clock.", retry=True)

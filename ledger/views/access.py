@@ -1,4 +1,4 @@
-"""Who sees what. Every page, route, proof, export and document asks a `Reader`. See docs/confidentiality.md."""
+"""Who sees what: docs/reference/confidentiality.md. Every page, route, proof, export and document asks a `Reader`."""
 
 import re
 from dataclasses import dataclass

@@ -136,7 +136,7 @@ def test_openapi_describes_each_event_and_has_no_loose_reference(client):
 
 
 def test_the_documented_example_runs(world, server, tmp_path, monkeypatch):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"), re.DOTALL)[1]
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/reference/api.md").read_text("utf-8"), re.DOTALL)[1]
     monkeypatch.chdir(tmp_path)
     save_key(world.key("forester"), tmp_path / "forester.key")
     exec(example.replace("http://127.0.0.1:8000", server), {})

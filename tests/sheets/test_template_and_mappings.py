@@ -70,7 +70,7 @@ def test_a_saved_mapping_reads_a_weighbridges_export(cerna, world, tmp_path):
 
 
 def test_the_manual_shows_the_tested_mapping():
-    assert MAPPING.read_text("utf-8") in (ROOT / "docs" / "sheet-files.md").read_text("utf-8")
+    assert MAPPING.read_text("utf-8") in (ROOT / "docs/reference/sheets.md").read_text("utf-8")
 
 
 def test_an_export_that_changed_is_refused():

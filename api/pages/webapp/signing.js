@@ -1,4 +1,4 @@
-// Keys, statements and attachments, as docs/log-format.md defines them.
+// Keys, statements and attachments, as docs/reference/log-format.md defines them.
 const ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const ED25519 = { name: "Ed25519" };
 const PKCS8_PREFIX = [0x30, 0x2e, 2, 1, 0, 0x30, 5, 6, 3, 0x2b, 0x65, 0x70, 4, 0x22, 4, 0x20];

@@ -52,7 +52,7 @@ class Mapping(Struct, frozen=True, forbid_unknown_fields=True):
 def _problems(mapping: Mapping) -> list[Problem]:
     named = {"columns": list(mapping.columns.values()), "values": list(mapping.values), "fill": list(mapping.fill)}
     problems = [
-        Problem("bad_mapping", f"{shown(name)} is not a column.", "Use a name from docs/sheets.md.", table)
+        Problem("bad_mapping", f"{shown(name)} is not a column.", "Use a name from docs/reference/sheets.md.", table)
         for table, names in named.items()
         for name in names
         if name not in column_kinds()
@@ -83,7 +83,7 @@ def _read(path: Path) -> tuple[Mapping, str]:
         unreadable = refusal("unreadable", f"It cannot be read: {error.strerror}.", "Check its name.")
         raise unreadable.at(file=path.name) from None
     except (ValueError, msgspec.ValidationError, RecursionError) as error:
-        invalid = refusal("bad_mapping", f"It is not a mapping: {error}.", "See docs/sheets.md.")
+        invalid = refusal("bad_mapping", f"It is not a mapping: {error}.", "See docs/reference/sheets.md.")
         raise invalid.at(file=path.name) from None
     except RefusedError as error:
         raise error.at(file=path.name) from None
