@@ -12,6 +12,10 @@ from cerna.ledger.events.types.timber import Conversion, Handling, Harvest, Leg,
 
 E = TypeVar("E", bound=TimberEvent)
 
+# Named once, since `A | B` would build the union again for every event.
+_CAN_BE_PENDING = (Harvest, Conversion)
+_CAN_BE_ESTIMATED = (Harvest, Leg)
+
 _RANGE_OF = {
     "electricity_kwh": "mill_electricity",
     "heat_kwh": "fossil_heat",
@@ -34,7 +38,7 @@ def _provisional_amounts(event: Harvest | Conversion, methodology: Methodology) 
 
 def with_provisional_energy(event: E, methodology: Methodology) -> E:
     """The event with a number for each pending amount."""
-    if not isinstance(event, Harvest | Conversion) or not event.pending:
+    if not isinstance(event, _CAN_BE_PENDING) or not event.pending:
         return event
     return replace(event, **(dict.fromkeys(event.pending) | _provisional_amounts(event, methodology)))
 
@@ -42,7 +46,7 @@ def with_provisional_energy(event: E, methodology: Methodology) -> E:
 def take_provisional_energy(working: Working) -> bool:
     """Fills in the pending amounts of the working's event. Returns whether it had any."""
     event = working.event
-    if not isinstance(event, Harvest | Conversion) or not event.pending:
+    if not isinstance(event, _CAN_BE_PENDING) or not event.pending:
         return False
     for field, amount in _provisional_amounts(event, working.methodology).items():
         limits = working.methodology.ranges[_RANGE_OF[field]]
@@ -55,7 +59,7 @@ def take_provisional_energy(working: Working) -> bool:
 
 def note_estimates(working: Working) -> None:
     event = working.event
-    if isinstance(event, Harvest | Leg) and event.is_estimate:
+    if isinstance(event, _CAN_BE_ESTIMATED) and event.is_estimate:
         working.findings.append(Finding("estimated_volume", "volume_m3"))
     if isinstance(event, Handling) and event.from_yard:
         working.findings.append(Finding("yard_order", "from", False, event.from_yard))

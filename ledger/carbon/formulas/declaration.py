@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.annex_iii import MJ_PER_KWH
 from cerna.ledger.carbon.findings import Finding, brief
-from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
 from cerna.ledger.carbon.papers import moved, paper_traits
 from cerna.ledger.carbon.plausibility import check_dry_density

@@ -1,5 +1,6 @@
 """A1 (III.2.1)."""
 
+from cerna.ledger.carbon.annex_iii import a1_harvest, at_12_pct_moisture
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES
 from cerna.ledger.carbon.papers import paper_traits
@@ -27,13 +28,11 @@ def harvest(working: Working, event: Harvest) -> Timber:
     working.check_range("harvest_fuel", "fuel_l", event.fuel_l / event.volume_m3)
     working.check_range("harvest_lubricant", "lubricant_kg", event.lubricant_kg / event.volume_m3)
     diesel, lubricant = working.factor("diesel"), working.factor("lubricant")
-    a1 = working.show(
-        "A1",
-        (event.fuel_l * diesel + event.lubricant_kg * lubricant) / event.volume_m3 * green_to_dry,
-        "III.2.1",
-        "({} L × {} + {} kg × {}) / {} m³ × {} green-to-dry",
-        *(event.fuel_l, diesel, event.lubricant_kg, lubricant, event.volume_m3, green_to_dry),
-    )
+    green = a1_harvest(event.fuel_l, diesel, event.lubricant_kg, lubricant, event.volume_m3)
+    a1 = at_12_pct_moisture(green, green_to_dry)
+    if working.explain:
+        numbers = (event.fuel_l, diesel, event.lubricant_kg, lubricant, event.volume_m3, green_to_dry)
+        working.show("A1", a1, "III.2.1", "({} L × {} + {} kg × {}) / {} m³ × {} green-to-dry", *numbers)
     dry_wood = species.dry_wood_kg_m3
     if dry_wood and working.explain:
         known = ", ".join(f"{key} {brief(value)}" for key in ("d0", "d12") if (value := getattr(species, key)))

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.annex_iii import a5_site, with_site_loss
 from cerna.ledger.carbon.counting import level_of, reasons_not_to_count
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ZERO
@@ -75,18 +76,21 @@ def _of_bis(working: Working, event: Installation, timber: Timber, batch: Module
 
 def _of_traced(working: Working, event: Installation, timber: Timber) -> Modules:
     methodology, taken_m3 = working.methodology, event.consumed_m3()
-    loss = event.lost_m3 / taken_m3
     if timber.dry_wood_kg_m3 is not None and MEASURED_DRY_WOOD not in timber.traits:
         working.note_default("density_kg_m3", brief(timber.dry_wood_kg_m3), "species_density", unit="kg/m³")
 
-    def with_loss(figure: str, value: Decimal) -> Decimal:
-        return working.show(figure, value * taken_m3 / event.volume_m3, "III.4.3", "{} / (1 − {} lost)", value, loss)
-
     batch = modules_of(timber, methodology)
-    a1, a2 = with_loss("A1", batch.a1), with_loss("A2", batch.a2)
-    a3, a4 = with_loss("A3", batch.a3), with_loss("A4", batch.a4)
+    a1 = with_site_loss(batch.a1, taken_m3, event.volume_m3)
+    a2 = with_site_loss(batch.a2, taken_m3, event.volume_m3)
+    a3 = with_site_loss(batch.a3, taken_m3, event.volume_m3)
+    a4 = with_site_loss(batch.a4, taken_m3, event.volume_m3)
+    a3_biogenic = with_site_loss(batch.a3_biogenic, taken_m3, event.volume_m3)
+    if working.explain:
+        modules = {"A1": (batch.a1, a1), "A2": (batch.a2, a2), "A3": (batch.a3, a3), "A4": (batch.a4, a4)}
+        for figure, (before, after) in modules.items():
+            working.show(figure, after, "III.4.3", "{} / (1 − {} lost)", before, event.lost_m3 / taken_m3)
     a5, a5_biogenic = site_emissions(working, event)
-    per_m3 = Modules(a1, a2, a3, a4, a5, batch.a3_biogenic * taken_m3 / event.volume_m3, a5_biogenic, batch.stored)
+    per_m3 = Modules(a1, a2, a3, a4, a5, a3_biogenic, a5_biogenic, batch.stored)
     if per_m3.stored is not None and timber.dry_wood_kg_m3 is not None and working.explain:
         carbon = working.factor("carbon_fraction")
         working.show("Stored", per_m3.stored, "§3.3", "44/12 × {} × {} kg/m³ dry wood", carbon, timber.dry_wood_kg_m3)
@@ -105,11 +109,8 @@ def site_emissions(working: Working, event: Installation) -> tuple[Decimal, Deci
             working.note_default("waste_route", route)
         waste = working.ranged_factor(f"waste.{route}", event.waste_factor, "waste_factor")
     diesel, electricity = working.factor("diesel"), working.factor("electricity")
-    a5 = working.show(
-        "A5",
-        (event.fuel_l * diesel + event.electricity_kwh * electricity + event.waste_kg * waste) / installed_m3,
-        "III.4.2",
-        "({} L × {} + {} kWh × {} + {} kg × {}) / {} m³",
-        *(event.fuel_l, diesel, event.electricity_kwh, electricity, event.waste_kg, waste, installed_m3),
-    )
+    numbers = (event.fuel_l, diesel, event.electricity_kwh, electricity, event.waste_kg, waste, installed_m3)
+    a5 = a5_site(*numbers)
+    if working.explain:
+        working.show("A5", a5, "III.4.2", "({} L × {} + {} kWh × {} + {} kg × {}) / {} m³", *numbers)
     return a5, event.waste_kg * waste / installed_m3 if route == "energy" else ZERO

@@ -4,6 +4,14 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.annex_iii import (
+    a2_haulage,
+    a4_freight,
+    allocated,
+    at_12_pct_moisture,
+    green_moisture_pct,
+    lorry_factor,
+)
 from cerna.ledger.carbon.findings import Finding, brief
 from cerna.ledger.carbon.methodology import ONE, UNLISTED_SPECIES, ZERO
 from cerna.ledger.carbon.papers import moved
@@ -28,7 +36,9 @@ def transport(working: Working, event: Transport, timber: Timber, volume_m3: Dec
         a2 = timber.a2_roundwood + _haul_roundwood(working, event, timber, volume_m3)
         return replace(timber, a2_roundwood=a2, traits=timber.traits | {HAULED})
     freight = _freight(working, event, timber, volume_m3, "Freight")
-    added = working.show("A2 added", freight * timber.allocation, "III.3.3", "{} × {} FA", freight, timber.allocation)
+    added = allocated(freight, timber.allocation)
+    if working.explain:
+        working.show("A2 added", added, "III.3.3", "{} × {} FA", freight, timber.allocation)
     return replace(timber, a2_freight=timber.a2_freight + added)
 
 
@@ -103,17 +113,15 @@ def _haul_roundwood(working: Working, event: Leg, timber: Timber, volume_m3: Dec
     mode = _mode(working, event)
     if mode == "road":
         working.note_reading("lorry_payload")
-        per_t_km = working.factor("lorry_diesel") * working.factor("diesel_by_mass")
+        per_t_km = lorry_factor(working.factor("lorry_diesel"), working.factor("diesel_by_mass"))
     else:
         per_t_km = working.factor(f"mode.{mode}")
     reduction = _reduction(working, event)
-    return working.show(
-        "A2 added",
-        event.distance_km * load * per_t_km * (ONE - reduction) * timber.green_to_dry,
-        "III.2.2",
-        "{} km × {} t/m³ × {} × (1 − {}) × {} green-to-dry",
-        *(event.distance_km, load, per_t_km, reduction, timber.green_to_dry),
-    )
+    a2 = at_12_pct_moisture(a2_haulage(event.distance_km, load, per_t_km, reduction), timber.green_to_dry)
+    if working.explain:
+        numbers = (event.distance_km, load, per_t_km, reduction, timber.green_to_dry)
+        working.show("A2 added", a2, "III.2.2", "{} km × {} t/m³ × {} × (1 − {}) × {} green-to-dry", *numbers)
+    return a2
 
 
 def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal, *, only_if_low: bool) -> None:
@@ -126,7 +134,7 @@ def _check_green_moisture(working: Working, timber: Timber, load_t_m3: Decimal, 
         basic_kg_m3 += share * species.d0
         low += share * species.green_moisture_pct[0]
         high += share * species.green_moisture_pct[1]
-    moisture_pct = 100 * (load_t_m3 * 1000 / basic_kg_m3 - 1)
+    moisture_pct = green_moisture_pct(load_t_m3, basic_kg_m3)
     if moisture_pct < low or (moisture_pct > high and not only_if_low):
         value, expected = f"{moisture_pct:.1f}", f"{brief(low)}–{brief(high)} % (III.2.2)"
         working.findings.append(Finding("green_moisture", "mass_t", moisture_pct < low, value, expected, "%"))
@@ -149,10 +157,8 @@ def _freight(working: Working, event: Leg, timber: Timber, volume_m3: Decimal, f
     else:
         working.note_unused("loading", "loading_factor")
     per_t_km, reduction = working.factor(f"mode.{mode}"), _reduction(working, event)
-    return working.show(
-        figure,
-        event.distance_km * load * per_t_km * loading * (ONE - reduction),
-        "III.4.1",
-        "{} km × {} t/m³ × {} × {} loading × (1 − {})",
-        *(event.distance_km, load, per_t_km, loading, reduction),
-    )
+    freight = a4_freight(event.distance_km, load, per_t_km, loading, reduction)
+    if working.explain:
+        numbers = (event.distance_km, load, per_t_km, loading, reduction)
+        working.show(figure, freight, "III.4.1", "{} km × {} t/m³ × {} × {} loading × (1 − {})", *numbers)
+    return freight
