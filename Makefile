@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test bench lint lint-js format
+.PHONY: install demo docs test bench lint lint-js format
 
 install: .venv/installed
 
@@ -13,6 +13,10 @@ install: .venv/installed
 # Serves only on a terminal, so that a script which runs it comes to an end.
 demo: install
 	CERNA_HOME="$${CERNA_HOME:-.demo}" $(BIN)/cerna demo $$(test -t 1 || echo --no-serve)
+
+docs: install
+	$(BIN)/python -m tests.manual.write
+	$(BIN)/python -m tests.guides.write
 
 test: install
 	$(BIN)/python -m pytest -n auto

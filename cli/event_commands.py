@@ -114,13 +114,14 @@ def _log_event(
     if type_name != "correction" and "machine_files" not in cells:
         cells.setdefault("date", local_today())
     row = Row(None, {"type": type_name, **_translated(type_name, cells)})
-    standing = None
+    outcome = None
     with connect(server, author) as session:
         plan, receipts = write_rows(session, [row], LocalFiles(), options)
-        if not as_json and receipts and type_name in ("transfer", "retirement"):
-            from cerna.cli.registry_tables import standing_today
+        if not as_json and receipts and type_name in ("transfer", "retirement", "verification"):
+            from cerna.cli.registry_tables import issued_so_far, standing_today
 
-            standing = standing_today(session, plan.drafts[-1].data["project"])
+            tell = issued_so_far if type_name == "verification" else standing_today
+            outcome = tell(session, plan.drafts[-1].data["project"])
     if as_json:
         events = [written(draft, receipt) for draft, receipt in zip(plan.drafts, receipts, strict=True)]
         print_json({"known": False, **events[-1], "events": events} if events else {"known": True})
@@ -129,9 +130,23 @@ def _log_event(
         say(f"Ref {cells['ref']} is already in the ledger." if "ref" in cells else "It is already in the ledger.")
     for draft, receipt in zip(plan.drafts, receipts, strict=True):
         say(describe(draft, receipt))
-    if standing:
-        say(f"The project's standing today: {standing}")
+    if outcome:
+        say(outcome)
     print_serious_findings(plan)
+
+
+def required_columns(type_name: str) -> dict[str, str]:
+    """Each column that a person must give, with its condition, as " without --epd", or "" for always."""
+    event = event_types()[type_name]
+    fields = fields_of(event)
+    columns = columns_of(type_name)
+    required = {name for name, field in fields.items() if field.required} - set(event.LOOK.filled_in)
+    required |= {"lot"} if "batch" in fields else set()
+    when = dict.fromkeys(required, "") | event.LOOK.required_when
+    for name, others in _STANDS_IN_FOR.items():
+        if when.get(name) == "" and (flags := [f"--{other.replace('_', '-')}" for other in others if other in columns]):
+            when[name] = f" without {' or '.join(flags)}"
+    return when
 
 
 def _command(type_name: str, with_options: bool) -> Callable[..., None]:
@@ -151,12 +166,7 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     columns = dict(sorted(columns_of(type_name).items(), key=lambda column: column[0] in common))
     columns = {"date": date, **reader_columns_of(type_name), **columns}
     columns |= {name: Text(about) for name, about in PRIVATE_COLUMNS.items()}
-    required = {name for name, field in fields.items() if field.required} - set(event.LOOK.filled_in)
-    required |= {"lot"} if "batch" in fields else set()
-    when = dict.fromkeys(required, "") | event.LOOK.required_when
-    for name, others in _STANDS_IN_FOR.items():
-        if when.get(name) == "" and (flags := [f"--{other.replace('_', '-')}" for other in others if other in columns]):
-            when[name] = f" without {' or '.join(flags)}"
+    when = required_columns(type_name)
     waiting = RESOURCE_OF if "pending" in fields else {}
     options = [
         _option(name, kind, when.get(name), may_wait=name in waiting) for name, kind in columns.items() if with_options

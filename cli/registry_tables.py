@@ -11,6 +11,7 @@ from cerna.ledger.replay.standing import WARNINGS, standing_of
 from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.due import Duty
 from cerna.ledger.views.lifetime import StandingView, standing_view
+from cerna.ledger.views.projects import project_summary
 from cerna.ledger.views.registry import AccountView, RegistryView, SerialRange, SerialView
 
 
@@ -111,4 +112,12 @@ def standing_today(session: Session, code: str) -> str:
     def locally(now: Snapshot) -> StandingView:
         return standing_view(standing_of(now.state, now.state.need(Project, code), utc_today()))
 
-    return standing_sentence(session.read(f"/registry/projects/{code}/standing", locally))
+    standing = session.read(f"/registry/projects/{code}/standing", locally)
+    return f"The project's standing today: {standing_sentence(standing)}"
+
+
+def issued_so_far(session: Session, code: str) -> str:
+    summary = session.read(
+        f"/projects/{code}/summary", lambda now: project_summary(now.state, now.state.need(Project, code))
+    )
+    return f"Credits issued to {summary['project']} so far: {summary['issued']}."
