@@ -19,13 +19,13 @@ from tests.manual.markdown import codes, page, table
 COMMON = [name for name in fields_of(Event) if name != "private"]
 ROLE_GROUPS = {ROLES: "any party", HOLDER_ROLES: "any holder"}
 INTRODUCTION = f"""
-This page lists each type of event, the columns that it takes in a [sheet](sheets.md), and the Galician and Spanish headers
-that Cerna reads. `cerna log TYPE` takes the same columns as options, so `volume_m3` is `--volume-m3`. Its `--help` says what
-each one means.
+This page lists each type of event, the columns that it takes in a [sheet](sheets.md), and the Galician and Spanish
+headers that Cerna reads. `cerna log TYPE` takes the same columns as options, so `volume_m3` is `--volume-m3`. Its
+`--help` says what each one means.
 
 Every row has `type` and `date`. Any row may also have {codes(["party", *COMMON])}, and the private columns
-{codes(PRIVATE_COLUMNS)}, which stay out of the log. Columns in **bold** are required. One marked † is
-required only in some cases, which `--help` gives. "Any holder" is a party with one of these roles: {", ".join(HOLDER_ROLES)}.
+{codes(PRIVATE_COLUMNS)}, which stay out of the log. Columns in **bold** are required. One marked † is required only in
+some cases, which `--help` gives. "Any holder" is a party with one of these roles: {", ".join(HOLDER_ROLES)}.
 """
 HEADERS = """
 A column's own name is always accepted as its header, and so are these. Case, accents and punctuation do not matter. A

@@ -15,9 +15,10 @@ from tests.manual.markdown import page, table
 KIB = 1024
 MIB = 1024 * KIB
 ELSEWHERE = """
-Other limits stand with their subjects: [request rates and connections](operations.md), [methodology files](rule-changes.md),
-[sheets](sheets.md), [machine files, plots and EPDs](trade-files.md), [exports](exports.md), [credits](credits.md),
-[the app](app.md), [public pages](public-pages.md) and [documents](documents.md).
+Other limits stand with their subjects: [request rates and connections](operations.md),
+[methodology files](rule-changes.md), [sheets](sheets.md), [machine files, plots and EPDs](trade-files.md),
+[exports](exports.md), [credits](credits.md), [the app](app.md), [public pages](public-pages.md) and
+[documents](documents.md).
 """
 
 

@@ -12,12 +12,12 @@ from tests.manual.markdown import codes, first_paragraph, page, table
 
 KEY_NEEDED = (("overseer", Overseer), ("party", Caller), ("optional", OptionalCaller))  # the strictest first
 INTRODUCTION = f"""
-This page lists every address that `cerna serve` answers. `{API_PREFIX}/openapi.json` has their parameters and schemas, and
-[the API page](api.md) explains signing, paging and errors.
+This page lists every address that `cerna serve` answers. `{API_PREFIX}/openapi.json` has their parameters and schemas,
+and [the API page](api.md) explains signing, paging and errors.
 
-The routes in the tables below are under `{API_PREFIX}`, except for the last table's. **Key** says who must sign the request:
-any *party*, or an *overseer*, which is the registry or an accredited verifier. *Optional* means that a signed request may be
-shown more. A party still gets only [what it may see](confidentiality.md).
+The routes in the tables below are under `{API_PREFIX}`, except for the last table's. **Key** says who must sign the
+request: any *party*, or an *overseer*, which is the registry or an accredited verifier. *Optional* means that a signed
+request may be shown more. A party still gets only [what it may see](confidentiality.md).
 """
 
 
