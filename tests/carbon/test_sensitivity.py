@@ -25,6 +25,11 @@ def sensitivity(world):
             {"drying": {"heat_mj": None, "heat_kwh": 15000}},
             300 * (0.0292 + 0.000528 - 3.6 * (0.105 + 0.0019)) * 0.7,
         ),
+        (
+            "biomass_kwh",
+            {"drying": {"heat_mj": None, "heat_kwh": 100000}},  # enough for the small fossil shortcut to show
+            2000 * (0.0292 + 0.000528 - 3.6 * (0.105 + 0.0019)) * 0.7,
+        ),
         ("biomass_kwh", {}, 0),  # heat given in MJ is not in doubt
         ("lorry_payload", {}, (A2 / 24 - A2) * 0.81 * 0.7),
         ("lorry_payload", {"transport": {"mode": "rail"}}, 0),
