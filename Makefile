@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: install demo docs test bench lint lint-js format
 
-install: .venv/installed
+install: .venv/installed .linked
 
 .venv/installed: pyproject.toml .constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
@@ -26,12 +26,12 @@ bench: install
 	$(BIN)/python -m compileall -q ledger api cli  # as pip does for any install that is not editable
 	$(BIN)/python -m tests.benchmarks.speed
 
-# mypy and the import check need the folders under their installed names.
+# Editors, mypy and the import check need the folders under their installed names.
 .linked:
 	mkdir -p .linked/cerna
 	for folder in ledger api cli; do ln -s ../../$$folder .linked/cerna/$$folder; done
 
-lint: install .linked
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
