@@ -16,11 +16,10 @@ SHARED_OPTIONS = {
     "--json": "Print one JSON value and nothing else. Quantities are decimal strings.",
 }
 INTRODUCTION = """
-This page lists every command of `cerna`. `cerna COMMAND --help` explains each option. The options of `cerna log TYPE`
-are [that type's columns](columns.md), and [Running a ledger](operations.md) has the settings.
+This page lists every command of `cerna`, and `cerna COMMAND --help` explains each option. The options of
+`cerna log TYPE` are [that type's columns](columns.md). Settings and exit statuses are [described apart](events.md).
 
-The exit status is 0 when done, 1 when refused or when an audit fails, and 2 for wrong usage. Errors go to standard
-error. `--out` never replaces a device or a pipe. Most commands take these options, which the tables leave out:
+`--out` never replaces a device or a pipe. Most commands take these options, which the tables leave out:
 """
 
 
