@@ -2,7 +2,6 @@
 
 from functools import cache
 from hashlib import sha256
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,8 @@ import msgspec
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from cerna.api.pages.app_checks import offline_checks
+from cerna.api.pages.app_guides import glossary, guides, picture_files
+from cerna.api.pages.app_words import app_words
 from cerna.ledger.carbon.methodology import load_methodology, methodology_versions
 from cerna.ledger.drafting.rows import PRIVATE_COLUMNS
 from cerna.ledger.events import kinds
@@ -19,7 +20,7 @@ from cerna.ledger.events.jobs import jobs_of
 from cerna.ledger.events.model import Nested, fields_of
 from cerna.ledger.events.municipalities import codes_by_spelling, municipality_names
 from cerna.ledger.events.types.timber import BYPRODUCTS, TimberEvent
-from cerna.ledger.language.words import LANGUAGES, catalogue
+from cerna.ledger.language.words import LANGUAGES
 from cerna.ledger.replay.mill_checks import MOST_GAIN_PCT
 
 router = APIRouter()
@@ -34,6 +35,7 @@ _MEDIA_TYPES = {
     ".webmanifest": "application/manifest+json",
     ".svg": "image/svg+xml",
     ".png": "image/png",
+    ".webp": "image/webp",
 }
 _NOT_SYMBOLS = ("factor", "0 to 1", "units", "carbon_unit")  # English, so not shown beside a number
 _CONTROLS: dict[type[kinds.Kind], str] = {
@@ -94,13 +96,8 @@ def _mill_values() -> dict[str, object]:
     return {"byproducts": BYPRODUCTS, "t_per_m3": str(t_per_m3), "most_gain": str(MOST_GAIN_PCT / 100)}
 
 
-def _words(language: str) -> dict[str, str]:
-    """Every catalogue called app*, as one; the shared ones keep their names as a prefix."""
-    files = (resources.files("cerna.ledger.language") / "catalogues").iterdir()
-    ours = sorted(file.name.removesuffix(".toml") for file in files if file.name.startswith("app"))
-    words = {key: text for name in ours for key, text in catalogue(name, language).items()}
-    shared = ("terms", "findings", "footprint")
-    return words | {f"{name}.{key}": text for name in shared for key, text in catalogue(name, language).items()}
+def _fingerprint(files: dict[str, bytes]) -> str:
+    return sha256(msgspec.msgpack.encode(files)).hexdigest()[:16]
 
 
 @cache
@@ -109,13 +106,22 @@ def app_files() -> dict[str, bytes]:
     paths = sorted(path for path in _FOLDER.rglob("*") if path.suffix in _MEDIA_TYPES)
     files = {path.relative_to(_FOLDER).as_posix(): path.read_bytes() for path in paths}
     files |= {name: (_FOLDER.with_name("static") / name).read_bytes() for name in _SHARED_FILES}
-    files |= {f"words/{language}.json": msgspec.json.encode(_words(language)) for language in LANGUAGES}
+    files |= {f"words/{language}.json": msgspec.json.encode(app_words(language)) for language in LANGUAGES}
+    for language in LANGUAGES:
+        help_pages = {"guides": guides(language), "glossary": glossary(language)}
+        files[f"help/{language}.json"] = msgspec.json.encode(help_pages)
     files["municipalities.json"] = msgspec.json.encode({"names": municipality_names(), "codes": codes_by_spelling()})
     files["forms.json"] = msgspec.json.encode(_forms() | {"checks": offline_checks(), "mill": _mill_values()})
     # A browser installs a new worker when its bytes change, so they hold a hash of everything that it caches.
     worker = files.pop("worker.js")
-    release = {"version": sha256(msgspec.msgpack.encode(files)).hexdigest()[:16], "files": list(files)}
-    return files | {"worker.js": b"const RELEASE = " + msgspec.json.encode(release) + b";\n" + worker}
+    pictures = picture_files()
+    release = {
+        "version": _fingerprint(files),
+        "files": list(files),
+        "pictures_version": _fingerprint(pictures),
+        "pictures": list(pictures),
+    }
+    return files | pictures | {"worker.js": b"const RELEASE = " + msgspec.json.encode(release) + b";\n" + worker}
 
 
 @router.get("/app")

@@ -1,5 +1,6 @@
 // The frame: it routes, draws the dock and keeps the outbox moving.
 import { fill, h, icon } from "./dom.js";
+import { openHelp } from "./help.js";
 import { canChange, sync } from "./outbox.js";
 import { failure, notice } from "./problems.js";
 import { SCREENS } from "./screens.js";
@@ -11,11 +12,12 @@ import { forgetUnfinished, resumeUnfinished, retype, typedIn, unfinishedAddress 
 import { LANGUAGES, chooseLanguage, language, t } from "./words.js";
 
 const RETRY_EVERY_MS = 30_000;
-const [main, dock, signal, languages] = ["main", "#dock", "#signal", ".languages"].map((selector) =>
+const [main, dock, signal, languages, help] = ["main", "#dock", "#signal", ".languages", "#help"].map((selector) =>
   document.querySelector(selector),
 );
 
 let shown = { leave: new AbortController() };
+let roles = []; // the company's, once this browser is enrolled
 let latestDrawing = 0;
 let hasNavigated = false; // kept for the drawing that a sync starts meanwhile
 let isTyping = false; // on a live screen, whose redrawing must keep what was typed
@@ -62,6 +64,7 @@ async function draw(navigated) {
   const ownFacts = typeof screen.live === "function" && (await screen.live());
   if (!hasNavigated) await handsOff();
   if (drawing !== latestDrawing) return;
+  roles = known.me.roles;
   drawFrame(known, screens, screen);
   const moved = hasNavigated || shown.address !== location.hash;
   hasNavigated = false;
@@ -144,5 +147,7 @@ async function start() {
 document.documentElement.lang = language;
 dock.ariaLabel = t("sections");
 fill(languages, Object.entries(LANGUAGES).map(languageLink)).ariaLabel = t("language");
+Object.assign(help, { hidden: false, ariaLabel: t("help.title"), title: t("help.title") });
+help.addEventListener("click", () => openHelp(roles));
 if (isSecureContext) start().catch((error) => fill(main, failure(error)));
 else fill(main, h("h1", t("https.title")), notice("bad", null, t("https.text")));

@@ -68,6 +68,12 @@ export function settleIn() {
   localStorage.setItem("cerna.enrolled", "yes");
   navigator.storage?.persist?.();
   navigator.serviceWorker?.register("/app/worker.js", { scope: "/" }).catch(() => {}); // the next visit tries again
+  // The worker cannot know the user's language, so it is told which of the help's pictures to keep.
+  const askForPictures = () =>
+    navigator.serviceWorker.ready.then(({ active }) => active.postMessage(document.documentElement.lang));
+  if (!navigator.serviceWorker) return;
+  navigator.serviceWorker.oncontrollerchange = askForPictures;
+  askForPictures();
 }
 
 // Tells every tab, this one included, that what is kept has changed.
