@@ -1,20 +1,26 @@
-"""The schemas and limits of a release: python -m tests.releases.constants OUT.json freezes them.
+"""The schemas, limits and factors of a release.
 
 No small history reaches a limit of 20,000 events, so limits are held by name.
 """
 
 import json
+import re
 import sys
-from pathlib import Path
+from decimal import Decimal
+from importlib import resources
 
+from cerna.ledger.carbon.methodology import CURRENT_VERSION
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.events.identifiers import GALICIAN_MUNICIPALITIES, LAST_PROVINCE
+from cerna.ledger.events.jobs import jobs_of
 from cerna.ledger.events.kinds import Many, Quantity
 from cerna.ledger.events.model import Nested, fields_of
 from cerna.ledger.replay import engine  # noqa: F401  (loads every rule)
 
 _RULE_FOLDERS = tuple(f"cerna.ledger.{name}." for name in ("events", "carbon", "replay"))
-_CACHE_SIZES = ("MAX_REMEMBERED_TEXTS",)
+_LIMIT_NAME = re.compile(r"(MAX|MOST|LEAST|SAME|REPEAT|EARLIEST)_[A-Z0-9_]+|[A-Z_]+_(TOLERANCE|KEPT)")
+# These size caches and messages, and decide nothing.
+_NOT_RULES = ("MAX_REMEMBERED_TEXTS", "MAX_AGE", "MAX_NAMES_LISTED", "MAX_SUGGESTIONS", "MAX_NAME_LENGTH")
 
 
 def accepted_by(kind):
@@ -33,6 +39,8 @@ def schema_of(event):
     fields = fields_of(event).values()
     return {
         "authors": list(event.AUTHORS),
+        "jobs": list(jobs_of(event)),
+        "later_authors": sorted(event.LATER_AUTHORS),
         "required": sorted(field.name for field in fields if field.required),
         "fields": {field.name: accepted_by(field.kind) for field in fields},
     }
@@ -40,12 +48,22 @@ def schema_of(event):
 
 def limits():
     modules = [module for name, module in sys.modules.items() if name.startswith(_RULE_FOLDERS)]
-    named = {name: value for module in modules for name, value in vars(module).items() if name.startswith("MAX_")}
+    named = {
+        name: str(value) if isinstance(value, Decimal) else value
+        for module in modules
+        for name, value in vars(module).items()
+        if _LIMIT_NAME.fullmatch(name)
+    }
     named["GALICIAN_MUNICIPALITIES"] = " ".join(sorted(GALICIAN_MUNICIPALITIES))
     named["LAST_PROVINCE"] = LAST_PROVINCE
-    return {name: value for name, value in sorted(named.items()) if name not in _CACHE_SIZES}
+    return {name: value for name, value in sorted(named.items()) if name not in _NOT_RULES}
 
 
-if __name__ == "__main__":
+def shipped_factors(version):
+    return (resources.files("cerna.ledger.carbon") / f"factors/{version}.toml").read_text("utf-8")
+
+
+def write_constants(folder):
     frozen = {"limits": limits(), "types": {name: schema_of(event) for name, event in sorted(event_types().items())}}
-    Path(sys.argv[1]).write_text(json.dumps(frozen, separators=(",", ":")) + "\n", "utf-8")
+    (folder / "constants.json").write_text(json.dumps(frozen, separators=(",", ":")) + "\n", "utf-8")
+    (folder / "factors.toml").write_text(shipped_factors(CURRENT_VERSION), "utf-8")

@@ -2,6 +2,7 @@
 
 import datetime
 from decimal import Decimal, InvalidOperation
+from functools import cache
 from itertools import pairwise
 
 from cerna.ledger.events.catalogue import event_type
@@ -22,6 +23,12 @@ def shape_of(outcome):
     for project in outcome.get("projects", {}).values():
         decided.update(project["blockers"], project["criteria_met"], [project["level"]])
         decided.update(reason for each in project["installations"] for reason in each["reasons"])
+        decided.update((each["code"], each["decision"]) for each in project["doubts"])
+        decided.update(project["findings"])
+        decided.update(cause for each in project["verifications"][-1:] for cause in each["settled_for"])
+        decided.update(["released"] if project["released"] else [])
+    for _, holding in outcome.get("credits", {}).get("holdings", ()):
+        decided.update([holding["frozen_because"]], holding["project_standing"]["warnings"])
     return frozenset(decided)
 
 
@@ -78,20 +85,21 @@ def _alternatives(replay, event):
 
 
 def edges_of(replay, event):
-    """Variants of an event that is about to be applied."""
+    """Groups of variants of an event that is about to be applied: one alternative, or both sides of a threshold."""
 
-    def shape(variant):
-        return shape_of(replay.attempt([variant])[0])
+    @cache
+    def shape(at, position):
+        return shape_of(replay.attempt([at(position)])[0])
 
     def both_sides(low, high, at):
-        if shape(at(low)) == shape(at(high)):
+        if shape(at, low) == shape(at, high):
             return []
         if high - low == 1:
-            return [at(low), at(high)]
+            return [(at(low), at(high))]
         middle = (low + high) // 2
         return both_sides(low, middle, at) + both_sides(middle, high, at)
 
-    yield from _alternatives(replay, event)
+    yield from ((variant,) for variant in _alternatives(replay, event))
     for positions, at in _scales(event):
         for low, high in pairwise(positions):
             yield from both_sides(low, high, at)

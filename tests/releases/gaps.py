@@ -1,6 +1,6 @@
 """Histories for the rules that no other test reaches through a ledger. They are recorded, and assert nothing.
 
-Give this file's path to pytest along with `-p tests.releases.recorder -o python_functions='test_* record_*'`.
+`recorder.py` runs them.
 """
 
 import json
@@ -11,17 +11,24 @@ from pathlib import Path
 import pytest
 from msgspec import structs
 
+from cerna.ledger.carbon.methodology import CURRENT_VERSION
 from cerna.ledger.demo.stage import REGISTRY
+from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.events.types.verifications import CHECKLIST, ECOSOC_ITEMS
 from cerna.ledger.home import Home
 from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.problems import RefusedError
+from cerna.ledger.replay.basis import settings_of
 from cerna.ledger.replay.engine import apply_statement
+from cerna.ledger.revisions import FIRST_REVISION, NEWEST_REVISION
 from cerna.ledger.rotation import rotate_ledger_key
 from tests.carbon.declared_rows import bis, epd
+from tests.credits.lifetimes.history import History
 from tests.releases.observation import events_of
 from tests.replay import test_odd_events
+from tests.replay.test_odd_events import key_of
 from tests.support.credits import Market
+from tests.support.factor_sets import fictional_tables
 from tests.support.rows import chain, delivery, disposal, drying, harvest, installation, regroup, transport
 
 NOBODY, FILE = "7" * 16, "f" * 64
@@ -245,12 +252,218 @@ def record_a_loss_and_then_other_figures(tmp_path):
     market.ledger.close()
 
 
+def record_an_erasure_and_a_logged_verification_number(world):
+    world.add([harvest("A", evidence="ticket.txt")])
+    felled = world.batch("A")["events"][0]
+    for _ in range(2):
+        send(world, "all", "erasure", digests=felled["evidence"], reason="Asked")
+    stated = {"batch": NOBODY, "lot": "B", "volume_m3": "10", "species": "Pinus pinaster"}
+    stated |= {"fuel_l": "100", "lubricant_kg": "10"}
+    send(world, "all", "harvest", **stated, due_diligence="25ESAB12CD3456 AB12CD34")
+
+
+def record_both_sides_of_the_same_felling(world):
+    """A doubt shows only once its timber is installed, so no variant of one event finds these edges."""
+    others = (
+        *({"volume_m3": volume_m3} for volume_m3 in ("95", "94.999", "105.263", "105.264")),
+        *({"date": day} for day in ("2025-02-01", "2025-01-31", "2025-04-02", "2025-04-03")),
+        *({"species": species} for species in ("Pinus pinaster Aiton", "Pinus radiata")),
+    )
+    for number, changes in enumerate(others):
+        reference = {"due_diligence": f"25ESAB12CD34{number:02}"}
+        world.add([harvest(f"F{number}", **reference, **changes)], "forester")
+        world.add(chain(f"P{number}", harvest=reference))
+    world.make_eligible()
+
+
+def record_the_days_of_certificates(world):
+    for number, days in enumerate((("2025-03-03", "2025-03-03"), ("2025-03-04", "2026-01-01"))):
+        valid = dict(zip(("certificate_from", "certificate_until"), days, strict=True))
+        world.add(chain(f"P{number}", harvest=valid))
+        attempt(world, "all", bis(f"B{number}", **valid), installation(f"B{number}"))
+    world.make_eligible()
+    world.log(REGISTRY, "party", "2025-09-22", party="all", custody_from="2025-04-14", custody_until="2025-04-14")
+
+
+def record_a_felling_that_is_estimated_billed_and_overrun(world):
+    pending = {"fuel_l": None, "pending": "fuel_l", "meter": "Procesadora"}
+    world.add([harvest("A", estimated="yes", **pending), harvest("B", volume_m3="110 t", t_per_m3="1.1")])
+    attempt(
+        world,
+        "all",
+        transport("L1", "A:150.001"),
+        transport("L1", "A:150"),
+        transport("L2", "B:10 st", m3_per_st="0.7", bark_factor="0.85"),
+        {"type": "energy_bill", "period_from": "2025-03-03", "period_to": "2025-03-03", "fuel_l": 1900}
+        | {"meter": "procesadora"},
+        {"type": "felling_end", "lot": "A"},
+    )
+
+
+def record_terms_of_custody_and_suspensions(tmp_path):
+    """Timber was dried in each month, so each change to the certificate's days shows in what counts."""
+    market = Market(Home(tmp_path / "home"))
+    for day in ("2025-03-31", "2025-04-01", "2025-04-30", "2025-05-01"):
+        market.add(chain(f"P{day}", drying={"date": day}))
+    market.make_eligible()
+    market.verify()
+    mill = {"type": "party", "party": "all"}
+    suspended = {"type": "suspension", "certificate": "PEFC/14-99-00020"}
+    attempt(
+        market,
+        REGISTRY,
+        {"type": "party", "party": "buyer", "custody_from": "2025-01-01"},
+        mill | {"custody_from": "2025-04-30", "custody_until": "2025-04-29"},
+        mill | {"custody_from": "2025-04-30", "custody_until": "2025-04-30"},
+        mill | {"custody_from": "2025-01-01", "custody_until": "2025-03-31"},
+        mill | {"custody_from": "2025-05-01", "custody_until": "2025-12-31"},
+        mill | {"custody_from": "2025-04-01"},
+        mill | {"custody_certificate": "PEFC/14-99-00020", "custody_from": "2025-04-30", "custody_until": "2025-04-30"},
+        mill | {"custody_until": "2026-04-30"},
+        suspended | {"withdrawn": "yes"},
+        suspended | {"certificate": "PEFC/12"},
+        suspended | {"suspended_from": "2025-05-01", "suspended_until": "2025-04-30"},
+        suspended | {"suspended_from": "2025-04-30"},
+        suspended | {"suspended_until": "2025-04-30"},
+        suspended | {"suspended_from": "2025-05-01"},
+        suspended | {"suspended_from": "2025-04-30", "withdrawn": "yes"},
+        suspended | {"withdrawn": "yes"},
+        {"type": "upgrade", "revision": NEWEST_REVISION},
+    )
+    market.ledger.close()
+
+
+def record_loads_that_are_measured(world):
+    sent = [transport(lot, "M:20 t", t_per_m3=1, to="mill") for lot in "ABC"]
+    world.add([harvest("M", volume_m3=70), *sent], "forester")
+    loads = {lot: world.batch(lot)["events"][-1] for lot in "ABC"}
+    arrived = {"type": "receipt", "date": "2025-03-11"}
+    (receipt,) = world.add([arrived | {"lot": "A", "volume_m3": 26}], "mill")
+    attempt(world, "mill", *(arrived | {"lot": "B", "volume_m3": volume_m3} for volume_m3 in ("24.001", "23")))
+    world.add([transport("M")], "forester")
+    attempt(world, "mill", arrived | {"lot": "C", "volume_m3": 19})
+    mended = {"type": "correction", "entry": receipt, "date": None}
+    attempt(world, "mill", mended | {"reason": "a", "volume_m3": 17}, mended | {"reason": "b", "mass_t": 20})
+    with world.ledger.read() as snapshot:
+        (stated,) = events_of({"entries": list(snapshot.leaves_at([receipt]).values())})
+    about = {"entry": receipt, "statement": stated["id"], "action": "replace", "reason": "c"}
+    other_load = {"entry": loads["C"]["entry"], "statement": loads["C"]["statement"]}
+    for event_type, data in (("receipt", other_load), ("load_factor", {"t_per_m3": "1"})):
+        send(world, "mill", "correction", **about, event={"type": event_type, "date": "2025-03-11", "data": data})
+    send(world, "mill", "correction", **about | {"statement": "0" * 32, "action": "void"})
+    attempt(world, "mill", mended | {"reason": "d", "action": "void"})
+    attempt(world, "forester", {"type": "felling_end", "lot": "M"}, {"type": "felling_end", "lot": "A"})
+
+
+def record_bills_for_two_fuels(world):
+    waiting = {"heat_mj": None, "pending": "heat_mj", "volume_m3": 10}
+    world.add([harvest("M"), transport("M"), drying("A", "M:20", **waiting)])
+    world.add([drying("B", "M:20", **waiting, heat_source="propane"), drying("C", "M:20", volume_m3=10, heat_mj=3600)])
+    april = {"type": "energy_bill", "period_from": "2025-04-01", "period_to": "2025-04-30"}
+    attempt(
+        world,
+        "all",
+        april | {"heat_mj": 20000},
+        april | {"heat_mj": 20000, "heat_kwh": 1},
+        april | {"heat_kwh": 4000, "heat_source": "biomass", "electricity_kwh": 9000},
+        april | {"heat_mj": 9000, "heat_source": "propane", "outside_pct": 10},
+        april | {"heat_mj": 9001, "heat_source": "propane"},
+        april | {"heat_mj": 9002, "replaces": 0},
+    )
+
+
+def record_outputs_packs_and_gains_that_are_refused(world):
+    world.add([harvest("M"), transport("M"), drying("M"), bis("B"), bis("C", moisture_pct=None, heat_source="biomass")])
+    drawn = [{"batch": world.batch(lot)["code"], "volume_m3": "1"} for lot in "MB"]
+    new_lot = {"batch": NOBODY, "lot": "N"}
+    sizes = {"pieces": 100, "thickness_mm": "50", "width_mm": "100", "length_mm": "2001"}
+    send(world, "all", "output", **new_lot, **{"from": drawn[1:]}, product="sawn")
+    send(world, "all", "output", **new_lot, **{"from": drawn}, product="sawn")
+    send(world, "all", "packing", **new_lot, **{"from": drawn[:1]}, **sizes)
+    send(world, "all", "gain", **new_lot, **{"from": drawn[:1]}, volume_m3="0.01", reason="Count")
+    send(world, "all", "regroup", batch=drawn[1]["batch"], lot="N", **{"from": drawn[:1]})
+    send(world, "all", "transport", batch=drawn[0]["batch"], input_m3="49", distance_km="1")
+    for product in ("glulam", "osb", "sawn"):
+        send(world, "all", "output", **new_lot, **{"from": drawn[:1]}, product=product)
+    attempt(world, "all", {"type": "gain", "lot": "B", "volume_m3": "0.1", "reason": "Count"})
+
+
+def record_successions_and_cessations_that_are_refused(tmp_path):
+    market = Market(Home(tmp_path / "home"))
+    market.credited()
+    lost = market.credited(project="CASA")
+    market.log("promoter", "project", "2025-09-22", project="CASA")
+    school = market.project()["code"]
+    passing = {"type": "succession", "project": school, "to": "promoter"}
+    attempt(market, "all", passing | {"to": "all"}, passing | {"to": "buyer"}, passing)
+    attempt(market, REGISTRY, {"type": "succession", "project": "all/CASA", "to": "promoter", "evidence": "deed.txt"})
+    market.sell(567, "all/CASA")
+    market.reverse(lost, 100, "all/CASA", intentional="yes")
+    attempt(market, "promoter", passing)
+    ceased = {"type": "cessation", "party": "mill", "evidence": "notice.txt"}
+    attempt(market, REGISTRY, ceased | {"withdrawn": "yes"}, ceased, ceased | {"withdrawn": "yes", "note": "Again"})
+    send(market, "verifier", "consent", entry=lost, statement="0" * 32, reason="Seen")
+    send(market, "verifier", "consent", entry=lost, statement="0" * 32, project=school, reason="Seen")
+    market.today = "2060-09-23"
+    attempt(market, REGISTRY, {"type": "withdrawal", "project": school, "ground": "not_reporting", "reason": "Gone"})
+    market.ledger.close()
+
+
+def record_factor_sets_with_faults(world):
+    radiata = fictional_tables()["species"]["Pinus radiata"]
+    faults = (
+        lambda tables: tables.update(unheard_of="1"),
+        lambda tables: tables.pop("earliest_works"),
+        lambda tables: tables["species"].update({"pinus!": radiata}),
+        lambda tables: tables["species"].update({"Pinus Radiata": radiata}),
+        lambda tables: tables["species"]["Pinus radiata"].update(green_moisture_pct=["150", "80"]),
+    )
+    for spoil in faults:
+        spoil(tables := fictional_tables())
+        send(world, REGISTRY, "methodology", version="faulty", factor_set=tables)
+
+
+def save_unsigned(name, events, refused):
+    """For a history that has no ledger, which the recorder does not see."""
+    history = {"name": name, "origin": "o", "events": events, "trials": refused}
+    Path(os.environ["CERNA_RECORD_TO"], f"{name}.json").write_text(json.dumps(history))
+
+
 @pytest.mark.parametrize("seed", range(6))
+def record_simulated_lifetimes(seed, monkeypatch):
+    events, refused, try_draft = [], [], Planner._try
+
+    def drafted(self, row, author, statement_id, event_type, date, data, unresolved=()):
+        if not events:
+            opening = {"party": author.key, "name": REGISTRY, "ledger_key": "k", "methodology": CURRENT_VERSION}
+            revision = settings_of(self.state).revision
+            opening |= {"revision": revision} if revision != FIRST_REVISION else {}
+            first = {"index": 0, "recorded": self.now, "id": "0" * 32, "type": "opening", "date": date}
+            events.append(first | {"key": key_of(author.key), "data": opening})
+        index = self.log.size + len(self._plan.drafts)
+        keyed = {"public_key": key_of(data["party"])} if event_type == "party" and "roles" in data else {}
+        event = {"index": index, "recorded": self.now, "id": statement_id, "type": event_type, "date": date}
+        event |= {"key": key_of(author.key), "data": data | keyed}
+        is_rehearsal = self.state._accepted is not None
+        try:
+            try_draft(self, row, author, statement_id, event_type, date, data, unresolved)
+        except RefusedError:
+            refused.extend([] if is_rehearsal or unresolved else [[event]])
+            raise
+        events.extend([] if is_rehearsal else [event])
+
+    monkeypatch.setattr(Planner, "_try", drafted)
+    History(200 + seed).live()
+    save_unsigned(f"simulated lifetime {seed}", events, refused)
+
+
+@pytest.mark.parametrize("seed", range(3))
 def record_odd_events(seed, monkeypatch):
-    """These are unsigned and have no ledger, so they are saved here."""
     events, refused = [], []
 
     def applied(state, statement, index, recorded):
+        if statement.type == "opening":
+            statement = structs.replace(statement, data=statement.data | {"revision": NEWEST_REVISION})
         event = {"index": index, "recorded": recorded} | structs.asdict(statement)
         try:
             act = apply_statement(state, statement, index, recorded)
@@ -262,5 +475,4 @@ def record_odd_events(seed, monkeypatch):
 
     monkeypatch.setattr(test_odd_events, "apply_statement", applied)
     test_odd_events.Oddities(100 + seed).live(400)
-    history = {"name": f"odd events {seed}", "origin": "o", "events": events, "trials": refused}
-    Path(os.environ["CERNA_RECORD_TO"], f"odd-{seed}.json").write_text(json.dumps(history))
+    save_unsigned(f"odd events {seed}", events, refused)

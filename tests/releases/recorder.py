@@ -1,10 +1,12 @@
 """A pytest plugin that saves every history that the tests write or try, as input for `freeze.py`.
 
-CERNA_RECORD_TO=DIR pytest -p tests.releases.recorder tests/carbon tests/replay tests/credits …
+`python -m tests.releases.recorder DIR` runs the tests of the replay with it, and then `gaps.py`.
 """
 
 import json
 import os
+import subprocess
+import sys
 from hashlib import sha256
 from pathlib import Path
 
@@ -13,8 +15,11 @@ import pytest
 from cerna.ledger.drafting import planner
 from cerna.ledger.store import append
 from cerna.ledger.store.ledger import Ledger
+from tests.support.paths import ROOT
 
 MAX_ENTRIES = 400
+_RECORDED = ("replay", "credits", "mill", "rules", "carbon", "books", "crates", "footprint/test_footprint.py")
+_LEFT_OUT = "not (postgresql or test_properties or test_workbook or test_simulation)"
 
 
 def _tried(index, recorded, statement_id, event_type, date, data, **signer):
@@ -50,9 +55,10 @@ def recorded_history(request, monkeypatch):
         receipts = append_all(self, *arguments, **options)
         with self.read() as snapshot:
             if 0 < snapshot.size <= MAX_ENTRIES:
-                entries = logs.get(self, {}).get("entries", [])
+                origin = snapshot.settings.origin  # a command opens the same ledger as another object
+                entries = logs.get(origin, {}).get("entries", [])
                 entries += [leaf.decode() for leaf in snapshot.leaves(len(entries))]
-                logs[self] = {
+                logs[origin] = {
                     "key": snapshot.settings.ledger_key,
                     "checkpoint": snapshot.checkpoint(),
                     "entries": entries,
@@ -68,3 +74,16 @@ def recorded_history(request, monkeypatch):
         history["trials"] = [trial for trial in trials.values() if len(trial) <= MAX_ENTRIES]
         name = sha256(request.node.nodeid.encode()).hexdigest()[:16]
         Path(os.environ["CERNA_RECORD_TO"], f"{name}.json").write_text(json.dumps(history, default=str))
+
+
+def record(folder):
+    folder.mkdir(exist_ok=True)
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "tests.releases.recorder"]
+    tests = [*(f"tests/{each}" for each in _RECORDED), "-k", _LEFT_OUT]
+    gaps = ["tests/releases/gaps.py", "-o", "python_functions=record_*"]
+    for chosen in (tests, gaps):
+        subprocess.run([*command, *chosen], cwd=ROOT, env=os.environ | {"CERNA_RECORD_TO": str(folder)}, check=True)
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]).absolute())

@@ -4,13 +4,10 @@ A later release must still give every line.
 """
 
 import inspect
-import io
-import json
 import os
 import sys
-import tarfile
 import tempfile
-from contextlib import closing, redirect_stdout
+from contextlib import closing
 from pathlib import Path
 from unittest import mock
 
@@ -20,16 +17,18 @@ from cerna.api import client
 from cerna.api.app import create_app
 from cerna.cli.app import app
 from cerna.cli.event_commands import event_commands
-from cerna.cli.main import main
 from cerna.ledger.discovery import load_modules
 from cerna.ledger.drafting.rows import all_columns
 from cerna.ledger.events.catalogue import event_types
 from cerna.ledger.home import Home
+from tests.releases.plain_commands import PlainCerna
+from tests.releases.stored_folders import unpack
 from tests.support.paths import EXAMPLES, ROOT
 
 _STORED = ROOT / "tests" / "fixtures" / "format-1"
+_STORED_2 = ROOT / "tests" / "fixtures" / "format-1-release-2"
 _MILL = ("--as", "Serra de Exemplo")
-_JSON_COMMANDS = (
+_FIRST_COMMANDS = (
     ("calc", EXAMPLES / "glulam.csv"),
     ("inspect", EXAMPLES / "glulam.csv"),
     ("import", EXAMPLES / "one-batch.csv", "--as", "Todo en Un de Exemplo", "--confirm-repeats"),
@@ -50,6 +49,35 @@ _JSON_COMMANDS = (
     ("audit", _STORED / "export", "--key", _STORED / "first.vkey"),
     ("audit", _STORED / "bundle.zip", "--key", _STORED / "first.vkey"),
 )
+_SECOND_COMMANDS = (
+    ("show", "PAQ-01"),
+    ("search", "PAQ"),
+    ("trace", "MONTE-SAMOS"),
+    ("stock", *_MILL, "--on", "2026-02-28"),
+    ("balance", *_MILL, "--from", "2026-01-01", "--to", "2026-02-28"),
+    ("footprint", *_MILL, "--year", "2025"),
+    ("notices", *_MILL),
+    ("credits", "Escola do Souto"),
+    ("credits", "Biblioteca do Regato"),
+    ("checklist", "Vivendas da Carballeira"),
+    ("report", "versions", "Escola do Souto"),
+    ("account", "Conservas de Fantasía"),
+    ("deca", "--as", "Transportes Ficticios", "--list"),
+    ("party", "keys", "Transportes Ficticios"),
+    ("party", "invite", "Transportes Ficticios", "--job", "loads"),
+    ("party", "add", "Outra de Exemplo", "--role", "buyer"),
+    ("rules",),
+    ("methodology", "list"),
+    ("witness", "--as", "Verificacións Simuladas"),
+    (
+        *("crate", "--length-mm=600", "--width-mm=400", "--end-height-mm=150", "--side-height-mm=120"),
+        *("--post-height-mm=170", "--bottom=plywood", "--ends=plywood", "--sides=plywood", "--distance-km=100"),
+    ),
+    ("audit", _STORED_2 / "bundle.zip", "--key", _STORED_2 / "first.vkey"),
+    ("audit", _STORED_2 / "export", "--key", _STORED_2 / "first.vkey"),
+)
+# The commands whose JSON keys are frozen, by the stored home that they are run in.
+_JSON_COMMANDS = {_STORED: _FIRST_COMMANDS, _STORED_2: _SECOND_COMMANDS}
 
 
 def _command_lines(command, path):
@@ -107,19 +135,14 @@ def _value_keys(value, path):
         yield from _value_keys(inner, path)
 
 
-def _printed_keys():
-    for arguments in _JSON_COMMANDS:
-        printed = io.StringIO()
-        try:
-            with redirect_stdout(printed):
-                main([*map(str, arguments), "--json"])
-        except SystemExit as ended:
-            assert not ended.code, arguments
+def _printed_keys(commands):
+    for arguments in commands:
         name = " ".join(getattr(each, "name", each) for each in arguments)
-        yield from _value_keys(json.loads(printed.getvalue()), f"key cerna {name} ")
+        yield from _value_keys(PlainCerna().json(*arguments), f"key cerna {name} ")
 
 
 def _client():
+    yield from (f"python {name}" for name in client.__all__)
     for name, member in inspect.getmembers(client.Client, inspect.isfunction):
         if name == "__init__" or not name.startswith("_"):
             parameters = inspect.signature(member).parameters.values()
@@ -129,12 +152,14 @@ def _client():
 
 
 def surface():
-    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, CERNA_HOME=folder):
-        with tarfile.open(_STORED / "home.tar.xz") as archive:
-            archive.extractall(folder, filter="data")
-        with closing(Home().open()) as ledger:
-            lines = {*_commands(), *_routes(ledger), *_client()}
-        return sorted({*lines, *_printed_keys()})
+    lines = {*_commands(), *_client()}
+    for stored, commands in _JSON_COMMANDS.items():
+        with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, CERNA_HOME=folder):
+            unpack(stored / "home.tar.xz", folder)
+            with closing(Home().open()) as ledger:
+                lines.update(_routes(ledger))
+            lines.update(_printed_keys(commands))
+    return sorted(lines)
 
 
 if __name__ == "__main__":
