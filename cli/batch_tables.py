@@ -28,6 +28,15 @@ _MODULES = {
 _QUALIFIERS = ("pending_energy", "estimated_volume", "yard_order")
 
 
+def _as_typed(value: object, lots: dict[str, str]) -> str:
+    """A statement's value as a sheet's cell has it. `lots` gives the names of the codes that it knows."""
+    if isinstance(value, list):
+        return " + ".join(_as_typed(item, lots) for item in value)
+    if isinstance(value, dict):
+        return ":".join(_as_typed(part, lots) for part in value.values())
+    return "nothing" if value is None else lots.get(str(value), str(value))
+
+
 def _details(event: EventView) -> str:
     data, parts = event["data"], ["VOIDED"] if event["voided"] else []
     if "from" in data:
@@ -79,6 +88,7 @@ def print_batch(batch: BatchView, *, all_findings: bool, all_rows: bool = False)
         )
     if not batch["complete"]:
         say(f"Corrections and findings below are those of the nearest {len(events):,} events only.\n")
+    lots = {take["batch"]: take["lot"] for event in events for take in event["takes"]}
     corrections = [(event, each) for event in events for each in event["corrections"]]
     print_table(
         "Corrections",
@@ -89,7 +99,7 @@ def print_batch(batch: BatchView, *, all_findings: bool, all_rows: bool = False)
                 each["author"],
                 each["action"],
                 each["reason"],
-                ", ".join(f"{name} {value or 'nothing'}" for name, value in each["before"].items()),
+                ", ".join(f"{name} {_as_typed(value, lots)}" for name, value in each["before"].items()),
             )
             for event, each in corrections[latest]
         ),

@@ -63,9 +63,17 @@ def _placeholder(column: str, kind: Kind, item: Kind) -> str:
     return "FILE" if holds_files(kind) else _COLUMN_PLACEHOLDERS.get(column, by_kind)
 
 
-def _option(column: str, kind: Kind, required_when: str | None, *, may_wait: bool) -> inspect.Parameter:
+def _meaning(type_name: str, column: str, kind: Kind) -> str:
+    """A correction borrows the columns of many types, which may each mean something else by one name."""
+    if type_name != "correction" or column in fields_of(event_types()[type_name]):
+        return kind.about
+    meanings = {field.kind.about for event in event_types().values() if (field := fields_of(event).get(column))}
+    return kind.about if len(meanings) < 2 else "As in the event that is corrected"
+
+
+def _option(column: str, kind: Kind, about: str, required_when: str | None, *, may_wait: bool) -> inspect.Parameter:
     item = kind.item if isinstance(kind, Many) else kind
-    about = kind.about + (f", in {item.unit}" if isinstance(item, Quantity) and item.unit != "factor" else "")
+    about += f", in {item.unit}" if isinstance(item, Quantity) and item.unit != "factor" else ""
     about += f": {', '.join(item.choices)}" if isinstance(item, Choice) else ""
     about += ", or `pending` until its bill comes" * may_wait
     about += "; repeatable" * isinstance(kind, Many) + "."
@@ -169,7 +177,9 @@ def _command(type_name: str, with_options: bool) -> Callable[..., None]:
     when = required_columns(type_name)
     waiting = RESOURCE_OF if "pending" in fields else {}
     options = [
-        _option(name, kind, when.get(name), may_wait=name in waiting) for name, kind in columns.items() if with_options
+        _option(name, kind, _meaning(type_name, name, kind), when.get(name), may_wait=name in waiting)
+        for name, kind in columns.items()
+        if with_options
     ]
     author, insert_late, *shared, _ = inspect.signature(command).parameters.values()
     shared += [insert_late] if issubclass(event, Handling) else []

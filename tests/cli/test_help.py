@@ -69,3 +69,9 @@ def test_placeholders_say_what_to_type(cerna):
     text = cerna("log", "correction", "--help")
     for option in ("--entry INTEGER", "--a4-biogenic NUMBER", "--mode CHOICE", "--lot LOT", "--plots FILE"):
         assert option in text
+
+
+def test_a_correction_borrows_no_meaning_that_only_some_types_have(cerna):
+    text = " ".join(cerna("log", "correction", "--help").split())
+    assert "--volume-m3 NUMBER As in the event that is corrected, in m³." in text
+    assert "--distance-km NUMBER Length of this leg, in km." in text

@@ -87,3 +87,9 @@ def test_options_take_the_words_that_a_sheet_does(cerna, world):
     cerna("log", "transport", "--as", "all", "--lot", "A", "--distance-km", 5, "--fuel-type", "gasóleo")
     felling, leg = (event["data"] for event in world.batch("A")["events"])
     assert (felling["species"], leg["fuel_type"]) == ("Pinus pinaster", "diesel")
+
+
+def test_a_corrected_draw_is_shown_as_it_was_typed(cerna, world, tmp_path):
+    cerna("import", write_sheet(tmp_path / "sheet.csv", [harvest("A"), transport("A1", "A:27.5")]), "--as", "all")
+    cerna("log", "correction", "--as", "all", "--entry", world.size - 1, "--from", "A:26", "--reason", "Measured")
+    assert "Measured from A:27.5" in " ".join(cerna("show", "A1").split())
