@@ -35,6 +35,9 @@ def spanish(cell, in_lists=True):
 
 
 FORMS = {
+    "type headed Event type": lambda: as_csv(
+        [["Event type" if name == "type" else name for name in TABLE[0]], *TABLE[1:]]
+    ),
     "mark": lambda: as_csv(TABLE, encoding="utf-8-sig"),
     "unicode text": lambda: as_csv(TABLE, "\t", "utf-16"),
     "utf-16 with no mark": lambda: as_csv(TABLE, encoding="utf-16-be"),

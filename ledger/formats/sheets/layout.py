@@ -143,6 +143,10 @@ class LayoutFinder:
                 layout.columns[place] = column
                 if place in filled:
                     taken[column.name] = header
+        # "Event type" is also how a correction's own column is spelt, but that one never stands alone.
+        places = {column.name: place for place, column in layout.columns.items()}
+        if "event_type" in places and "type" not in places and "type" not in self.mapping.fill:
+            layout.columns[places["event_type"]] = Column("type")
         return problems
 
     def _missing(self, layout: Layout) -> list[Problem]:

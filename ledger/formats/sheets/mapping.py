@@ -52,7 +52,7 @@ class Mapping(Struct, frozen=True, forbid_unknown_fields=True):
 def _problems(mapping: Mapping) -> list[Problem]:
     named = {"columns": list(mapping.columns.values()), "values": list(mapping.values), "fill": list(mapping.fill)}
     problems = [
-        Problem("bad_mapping", f"{shown(name)} is not a column.", "Use a name from docs/reference/sheets.md.", table)
+        Problem("bad_mapping", f"{shown(name)} is not a column.", "See docs/reference/columns.md.", table)
         for table, names in named.items()
         for name in names
         if name not in column_kinds()
