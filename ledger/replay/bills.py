@@ -6,7 +6,7 @@ from decimal import Decimal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
+from cerna.ledger.carbon.annex_iii import MJ_PER_KWH
 from cerna.ledger.carbon.methodology import ZERO
 from cerna.ledger.events.codes import folded
 from cerna.ledger.events.shares import shared_by

@@ -18,8 +18,6 @@ from cerna.ledger.events.kinds import plain
 from cerna.ledger.events.types.timber import BYPRODUCTS, Conversion, Drying, Processing
 from cerna.ledger.revisions import Rule
 
-__all__ = ["MJ_PER_KWH", "convert"]
-
 ALLOCATION_PRECISION = Decimal("0.000001")
 
 

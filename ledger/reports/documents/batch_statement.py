@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
+from cerna.ledger.carbon.annex_iii import MJ_PER_KWH
 from cerna.ledger.carbon.counting import gaps, missing_papers
 from cerna.ledger.carbon.forecast import Expected, Forecast, forecast
-from cerna.ledger.carbon.formulas.conversion import MJ_PER_KWH
 from cerna.ledger.carbon.methodology import ONE, ZERO, Methodology
 from cerna.ledger.carbon.papers import is_eudr_reference
 from cerna.ledger.carbon.timber import MEASURED_DENSITY, MEASURED_DRY_WOOD, Timber, modules_of
