@@ -105,12 +105,13 @@ def haul(haulier):
     expect(page.locator("#dock .count")).to_have_count(0)
 
 
-def correct(forester):
-    forester.open("stock", "MONTE-1")
-    forester.tap("action.correct")
-    forester.fill(fuel_l="1550", why="1500 → 1550")
-    forester.sign("correct.sign")
-    forester.tab("stock")
+def correct(haulier):
+    haulier.open("outbox", "MONTE-1-102")
+    haulier.tap("action.correct")
+    haulier.fill(distance_km="35", why="32 → 35")
+    haulier.sign("correct.sign")
+    haulier.tab("stock")
+    expect(haulier.page.locator("#dock .count")).to_have_count(0)
 
 
 def saw_and_ship(mill):
@@ -249,6 +250,10 @@ def sell(builder):
     builder.tap("do.transfer")
     builder.fill(credits="2", to=BUYER, ref="F-118")
     builder.sign_act()
+    builder.tap("do.retirement")
+    builder.fill(credits="1", beneficiary=BUILDER)
+    builder.sign_act()
+    expect(builder.page.locator(".panel", has_text=builder.words["account.history"])).to_contain_text("PDF")
 
 
 def download_log(verifier, folder):
@@ -285,7 +290,7 @@ def test_the_guides_lead_from_an_empty_ledger_to_an_audited_credit(
     fell(forester)
     haul(haulier)
     saw_and_ship(mill)
-    correct(forester)
+    correct(haulier)
     upload_sheet(mill, tmp_path / "cerna.xlsx")
     read_books(mill)
     install(builder)
