@@ -16,6 +16,7 @@ from cerna.ledger.demo.stage import REGISTRY
 from cerna.ledger.drafting.planner import Planner
 from cerna.ledger.events.types.verifications import CHECKLIST, ECOSOC_ITEMS
 from cerna.ledger.home import Home
+from cerna.ledger.log.keys import SigningKey
 from cerna.ledger.log.statement import sign_statement
 from cerna.ledger.problems import RefusedError
 from cerna.ledger.replay.basis import settings_of
@@ -421,6 +422,117 @@ def record_factor_sets_with_faults(world):
     for spoil in faults:
         spoil(tables := fictional_tables())
         send(world, REGISTRY, "methodology", version="faulty", factor_set=tables)
+
+
+def record_two_bills_in_a_month_with_a_voided_run(world):
+    waiting = {"electricity_kwh": None, "pending": "electricity_kwh", "volume_m3": 5}
+    runs = [drying(f"R{day}", "M:10", date=f"2025-04-{day}", **waiting) for day in (10, 11, 15, 16, 30)]
+    _, _, _, mistaken, *_ = world.add([harvest("M"), transport("M"), *runs])
+    world.correct(mistaken, action="void")
+    for first, last, billed_kwh in (("01", "15", 500), ("16", "30", 700)):
+        period = {"period_from": f"2025-04-{first}", "period_to": f"2025-04-{last}"}
+        world.add([{"type": "energy_bill", "date": "2025-05-05", "electricity_kwh": billed_kwh, **period}])
+    world.add([drying("LATE", "M:10", date="2025-04-20", **waiting)])
+    longer = {"period_from": "2025-04-01", "period_to": "2025-04-30", "heat_mj": 400_000}
+    world.add([drying("HEAT", "M:10", date="2025-04-21", volume_m3=5, heat_mj=None, pending="heat_mj")])
+    world.add([{"type": "energy_bill", "date": "2025-05-05", **longer}])
+
+
+def record_bills_for_two_meters(world):
+    waiting = {"electricity_kwh": None, "pending": "electricity_kwh", "volume_m3": 5}
+    runs = [drying(f"R{meter}", "M:10", meter=meter, **waiting) for meter in ("Serra", "Secadoiro", None)]
+    world.add([harvest("M"), transport("M"), *runs])
+    april = {"type": "energy_bill", "period_from": "2025-04-01", "period_to": "2025-04-30", "electricity_kwh": 600}
+    attempt(world, "all", april | {"meter": "Secadoiro", "period_to": "2025-04-14"}, april | {"meter": "Outro"})
+    world.add([drying("LATER", "M:10", date="2025-04-15", **waiting)])
+    attempt(world, "all", april | {"meter": "SERRA"})
+    world.add([drying("HEAT", "M:10", volume_m3=5, heat_mj=None, pending="heat_mj")])
+    heat = april | {"electricity_kwh": None, "heat_mj": 400_000}
+    attempt(world, "all", heat, heat | {"heat_source": "propane"})
+
+
+def record_a_glued_output_and_an_insertion_by_a_limited_key(world):
+    world.add([harvest("M"), transport("M"), drying("M", product="glulam", adhesive_kg=250, adhesive="pur")])
+    drawn = [{"batch": world.batch("M")["code"], "volume_m3": "1"}]
+    send(world, "all", "output", batch=NOBODY, lot="N", **{"from": drawn}, product="glulam")
+    world.add([harvest("A"), disposal("A")])
+    lot, limited = world.batch("A"), SigningKey.generate()
+    send(world, "all", "key", party=world.code("all"), public_key=limited.public, job="timber")
+    sold = {"type": "disposal", "date": "2025-06-01", "data": {"batch": lot["code"], "volume_m3": "1", "reason": "x"}}
+    data = {name: lot["events"][-1][name] for name in ("entry", "statement")}
+    data |= {"action": "insert", "reason": "Late", "event": sold}
+    world.ledger.append([sign_statement(limited, world.origin, "correction", "2025-09-22", data)])
+
+
+def record_credits_that_move_on_and_come_back_after_a_loss(tmp_path):
+    market = Market(Home(tmp_path / "home"))
+    installed = market.credited()
+    market.sell(537)
+    market.today = "2025-10-02"
+    market.sell(30)
+    market.sell(20, seller="buyer", to="promoter")
+    market.sell(4, seller="buyer", to="all")
+    market.reverse(installed, 50, date="2025-10-01")
+    market.settle()
+    market.ledger.close()
+
+
+def record_an_estimated_load_that_is_overdrawn_and_glue_in_sawn_timber(world):
+    world.add([harvest("M"), transport("A", "M:20 t", t_per_m3=1)])
+    attempt(world, "all", regroup("B", "A:20.001"), regroup("B", "A:20"), bis("S", product="sawn", adhesive_kg_m3=90))
+
+
+def record_a_loss_that_a_lapsed_verifier_takes_back(tmp_path):
+    market = Market(Home(tmp_path / "home"))
+    installed = market.credited()
+    reported = market.reverse(installed, 100, author="verifier")
+    market.settle()
+    market.correct(reported, "verifier", losses=f"{installed}:90")
+    market.settle()
+    market.accredit(valid_until="2025-09-22")
+    market.today = "2025-09-23"
+    with suppress(RefusedError):
+        market.correct(reported, "verifier", losses=f"{installed}:80")
+    market.ledger.close()
+
+
+def record_declarations_of_lots_that_a_supplier_did_not_trace(tmp_path):
+    market = Market(Home(tmp_path / "home"))
+    market.credited()  # on the supplier's lot S-ESCOLA
+    market.log(REGISTRY, "party", "2025-09-22", party="mill", tax_id="B15000003")
+    market.add([bis("S-ESCOLA", supplier="Outros Taboleiros", supplier_tax_id="B00000018")], "mill")
+    market.add([delivery("S-ESCOLA", to="all")], "mill")
+    market.add([installation("mill/S-ESCOLA", project="CASA")])
+    market.add([harvest("F"), transport("F", to="mill")], "forester")
+    market.add([drying("D", "F:100")], "mill")
+    for number, lot in enumerate(("mill/S-ESCOLA", "F", "D")):
+        attempt(market, "all", bis(f"Q{number}", supplier_lot=market.batch(lot)["code"]))
+    market.ledger.close()
+
+
+def record_a_supplier_that_voids_its_first_fellings(world):
+    world.log(REGISTRY, "party", "2025-09-22", party="forester", tax_id="B15000003")
+    entries = world.add([harvest(f"F{number}") for number in range(9)], "forester")
+    world.add([bis(), installation("B")])
+    for entry in entries[:8]:
+        world.correct(entry, "forester", action="void")
+
+
+def record_corrections_of_a_measured_load_and_a_closed_felling(world):
+    felled, sent = world.add(
+        [harvest("M", estimated="yes"), transport("A", "M:20 t", t_per_m3=1, to="mill")], "forester"
+    )
+    world.add([{"type": "receipt", "date": "2025-03-11", "lot": "A", "volume_m3": 22}], "mill")
+    world.add([{"type": "felling_end", "date": "2025-03-12", "lot": "M"}], "forester")
+    changes = (
+        (sent, {"distance_km": 45}),
+        (felled, {"fuel_l": 250}),
+        (felled, {"volume_m3": 90}),
+        (sent, {"from": "M:21"}),
+    )
+    for entry, cells in changes:
+        with suppress(RefusedError):
+            world.correct(entry, "forester", **cells)
 
 
 def save_unsigned(name, events, refused):

@@ -22,6 +22,7 @@ from cerna.ledger.views.projects import project_view
 from cerna.ledger.views.registry import account_view, registry_view
 
 _CODE = re.compile(CODE_PATTERN)
+_SETTLING_TYPES = ("energy_bill", "felling_end", "receipt")  # these change lots that they do not name
 _OF_BATCH = (
     *("holder", "left_m3", "left_behind_m3", "voided", "per_m3", "parts", "level", "products", "species"),
     *("volume_m3", "provisional", "methodology"),
@@ -161,6 +162,8 @@ class Replay:
             outcome["batch"] = batch_outcome(state, batch)
         others = [state.get(Batch, code) for code in act.chains if not step or code != step.batch]
         outcome["other_batches"] = {each.key: _stock_outcome(state, each) for each in others if each}
+        if event["type"] in _SETTLING_TYPES:
+            outcome["all_batches"] = {each.key: _stock_outcome(state, each) for each in state.scan(Batch)}
         named = [state.get(Project, code) for code in sorted({*act.chains, event["data"].get("project", "")})]
         # An event that names no lot and no project, such as an upgrade, can bear on any project.
         if projects := list(filter(None, named)) or ([] if act.chains else state.scan(Project)):
@@ -169,7 +172,7 @@ class Replay:
         return outcome
 
     def overview(self):
-        """Every lot, step and project, since a bill or a certificate changes some that its event does not name."""
+        """Every lot, step and project, since a correction or a certificate changes some that its event does not name."""
         state = self.state
         return {
             "batches": {batch.key: batch_outcome(state, batch) for batch in state.scan(Batch)},
