@@ -172,7 +172,7 @@ class Replay:
         return outcome
 
     def overview(self):
-        """Every lot, step and project, since a correction or a certificate changes some that its event does not name."""
+        """Every lot, step and project, since an event can change some that it does not name."""
         state = self.state
         return {
             "batches": {batch.key: batch_outcome(state, batch) for batch in state.scan(Batch)},
