@@ -1,6 +1,7 @@
 """The registry, accounts, serials and deadlines on a terminal."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from cerna.cli.days import utc_today
 from cerna.cli.output import print_table, say
@@ -8,11 +9,13 @@ from cerna.cli.session import Session
 from cerna.ledger.replay.handlers.registry import FREEZES
 from cerna.ledger.replay.records import Project
 from cerna.ledger.replay.standing import WARNINGS, standing_of
-from cerna.ledger.store.snapshot import Snapshot
 from cerna.ledger.views.due import Duty
 from cerna.ledger.views.lifetime import StandingView, standing_view
 from cerna.ledger.views.projects import project_summary
 from cerna.ledger.views.registry import AccountView, RegistryView, SerialRange, SerialView
+
+if TYPE_CHECKING:
+    from cerna.ledger.store.snapshot import Snapshot
 
 
 def serials(block: SerialRange) -> str:
@@ -109,7 +112,7 @@ def print_duties(duties: Sequence[Duty]) -> None:
 
 def standing_today(session: Session, code: str) -> str:
 
-    def locally(now: Snapshot) -> StandingView:
+    def locally(now: "Snapshot") -> StandingView:
         return standing_view(standing_of(now.state, now.state.need(Project, code), utc_today()))
 
     standing = session.read(f"/registry/projects/{code}/standing", locally)

@@ -42,6 +42,13 @@ def test_help_loads_nothing_heavy():
     assert {"sqlalchemy", "fastapi", "shapely", "cryptography", "typst"}.isdisjoint(loaded)
 
 
+def test_an_audit_loads_no_database_layer():
+    script = "import sys, cerna.cli.auditing; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "cerna.ledger.audit.verify" in loaded
+    assert "sqlalchemy" not in loaded
+
+
 def test_an_option_is_shown_once_and_takes_either_spelling(cerna, world):
     assert "--volume_m3" not in cerna("log", "harvest", "--help")
     others = ("--species", "Pinus pinaster", "--fuel_l=9", "--lubricant-kg", 1)
