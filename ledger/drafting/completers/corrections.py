@@ -3,7 +3,7 @@
 from typing import Any
 
 from cerna.ledger.drafting.completion import completes
-from cerna.ledger.drafting.measures import PENDING, split_sources, weight_t
+from cerna.ledger.drafting.measures import FACTOR_OF, PENDING, TONNES, split_sources, weight_t
 from cerna.ledger.drafting.resolver import Resolver
 from cerna.ledger.events.catalogue import event_type
 from cerna.ledger.events.kinds import BadValueError
@@ -69,6 +69,21 @@ def _cells_of(step: Step) -> dict[str, str]:
     return cells
 
 
+def _estimated_again(step: Step, changes: dict[str, str]) -> dict[str, str]:
+    """An estimate must follow a corrected weight or factor. Of the amounts behind one, only a weight is kept."""
+    amount = "from" if "from" in step.data else "volume_m3"
+    for unit, factor in FACTOR_OF.items():
+        if factor not in step.data or amount in changes:
+            continue
+        if unit == TONNES and "mass_t" in step.data and len(step.takes) == 1:
+            if factor in changes or "mass_t" in changes:
+                return {"from": step.takes[0].batch}
+        elif factor in changes or (unit == TONNES and "mass_t" in changes):
+            example = f"{'LOT:' if amount == 'from' else ''}30 {unit}"
+            raise refusal("missing", "The volume was estimated from it.", f"Give the amount too, as {example}.", amount)
+    return {}
+
+
 def restated(resolver: Resolver, old: Step, type_name: str, date: str, cells: dict[str, str]) -> dict[str, Any]:
     """The event that replaces `old`. It keeps the batch's code, which is on labels, and the volume that was signed."""
     resolver.at = old
@@ -112,4 +127,6 @@ def correction(resolver: Resolver, cells: dict[str, str]) -> dict[str, Any]:
     if "from" in changes and weight_t(split_sources(changes["from"])):
         cleared.add("mass_t")
     kept = {name: text for name, text in _cells_of(target).items() if name not in cleared | {"input_m3"}}
+    if cleared.isdisjoint(("mass_t", *FACTOR_OF.values())):
+        kept |= _estimated_again(target, changes)
     return data | {"event": restated(resolver, target, type_name or target.type, date or target.date, kept | changes)}
