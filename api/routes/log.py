@@ -24,6 +24,7 @@ TreeSize = Annotated[int | None, Query(ge=1, le=MAX_INTEGER, description="By def
 class InclusionProof(TypedDict):
     index: int
     size: int
+    leaf_hash: str
     hashes: list[str]
 
 
@@ -48,10 +49,12 @@ def latest_checkpoint(ledger: TheLedger) -> str:
 
 @router.get("/proofs/inclusion")
 def inclusion_proof(ledger: TheLedger, index: Count, size: TreeSize = None) -> InclusionProof:
-    """RFC 6962's audit path for one entry, in base64."""
+    """RFC 6962's audit path for one entry, and the entry's hash, in base64."""
     with ledger.read() as snapshot:
         size = size or snapshot.size
-        return {"index": index, "size": size, "hashes": list(map(to_base64, snapshot.inclusion_proof(index, size)))}
+        hashes = list(map(to_base64, snapshot.inclusion_proof(index, size)))
+        (leaf_hash,) = snapshot.read_nodes([(0, index)]).values()
+        return {"index": index, "size": size, "leaf_hash": to_base64(leaf_hash), "hashes": hashes}
 
 
 @router.get("/proofs/consistency")

@@ -53,6 +53,7 @@ async function signed(method, path, query, options = {}) {
 }
 
 export const about = () => exchange("/api/v1/ledger", {}, PING_WAIT_MS);
+export const proofOf = (index) => exchange(`/api/v1/proofs/inclusion?index=${index}`, {}, READ_WAIT_MS);
 export const get = (path, query) => signed("GET", path, query);
 export const download = (path, query) => signed("GET", path, query, { file: true });
 export const post = (path, body, query) =>

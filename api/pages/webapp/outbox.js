@@ -1,7 +1,7 @@
 // Signed events wait here until the ledger has given their receipts. An item is all or nothing, and is:
 //   waiting  it has never left the phone        unknown  it left, and no answer came: it is only ever sent again as it is
 //   held     refused for now, and tried again   refused  it needs mending                sent  it has its receipts
-import { NoAnswer, Refusal, about, refusal, submit } from "./api.js";
+import { NoAnswer, Refusal, about, proofOf, refusal, submit } from "./api.js";
 import { signStatement } from "./signing.js";
 import { refreshStock } from "./stock.js";
 import { allItems, announce, dropItem, itemAt, keep, putItem, recall } from "./storage.js";
@@ -114,11 +114,26 @@ async function sendAll() {
   }
 }
 
+// A ledger restored from a backup has lost its last entries, and the phone still has them as signed. Each entry links to
+// those before it, so the search ends at the newest that is still there.
+async function takeBackLost(logSize) {
+  const newest = ({ receipts }) => receipts.reduce((last, each) => (each.index > last.index ? each : last));
+  const sent = (await allItems()).filter((item) => item.state === "sent" && item.receipts.length);
+  const lost = [];
+  for (const item of sent.sort((a, b) => newest(b).index - newest(a).index)) {
+    const { index, leaf_hash } = newest(item);
+    if (index < logSize && (await proofOf(index)).leaf_hash === leaf_hash) break;
+    lost.unshift(item);
+  }
+  for (const item of lost) await putItem({ ...item, state: "unknown", receipts: undefined });
+}
+
 async function syncOnce() {
   let online = true;
   try {
-    await about(); // with no signal nothing leaves, so it can still be changed
+    const { size } = await about(); // with no signal nothing leaves, so it can still be changed
     await sendTrips(); // first, since a lorry may be waiting and photos are slow
+    await takeBackLost(size);
     await sendAll();
     const items = await allItems();
     const sent = items.filter((item) => item.state === "sent");
