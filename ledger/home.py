@@ -115,8 +115,7 @@ class Home:
                 self.keyring.ledger_file.unlink()
             message = f"{self.path} already has a ledger."
             raise refusal("already_opened", message, "Set CERNA_HOME to an empty folder to make another.")
-        if base_url:
-            self.save_settings(base_url=base_url)
+        self.save_settings(**({"base_url": base_url} if base_url else {}))  # people are told to copy it
         key, ledger_key = self.new_key(), str(VerifierKey(origin, ledger.ledger_key.public_bytes))
         data: dict[str, Any] = {
             "party": new_code(),

@@ -76,8 +76,9 @@ def restore(
     if not knew:
         warnings.append(
             f"This home does not know what the ledger last signed. If it ever had over {restored.entries:,} entries, "
-            "the next one will fork the log. First ask a witness or verifier for the latest checkpoint that they hold, "
-            f"and run: cerna audit {file} --key KEY --since CHECKPOINT"
+            "the next one will fork the log, so use a newer backup if there is one. Otherwise serve this one, repeat "
+            "any later revocations and invitations, and tell verifiers and every party. To compare it with a "
+            f'checkpoint that a witness or verifier kept, run: cerna audit {file} --key "$(cerna key)" --since FILE'
         )
     for warning in warnings:
         warn(warning)

@@ -24,7 +24,7 @@ def init(
     home = Home()
     ledger = home.create(name, origin, base_url)
     with ledger.read() as snapshot:
-        say(f"Made a ledger in {home.path}. Back up that folder: it holds the keys.")
+        say(f"Made a ledger in {home.path}. Keep a copy of the keys in it, which backups lack.")
         say(f"Give verifiers this key: {snapshot.settings.ledger_key}")
     ledger.close()
     say("Next: cerna party add NAME --role mill")
