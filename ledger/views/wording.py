@@ -6,6 +6,9 @@ from cerna.ledger.language.words import catalogue, term
 from cerna.ledger.views.figures import FindingView, Reason
 
 _QUOTES_THE_USER = ("unlisted_species", "odd_certificate")
+# These findings give a bare number, whose unit ends the field's name.
+_STATES_ENERGY = ("pending_energy", "billed_energy")
+_ENERGY_UNITS = {"kwh": "kWh", "mj": "MJ", "l": "L"}
 _CHOICE_OF = {"fuel_certificate": "fuel_type"}
 # Not the dots of a section, such as III.2.1 or §3.3.
 _DECIMAL_POINT = re.compile(r"(?<![\w.§])(\d+)\.(\d+)")
@@ -33,6 +36,8 @@ def finding_text(finding: FindingView, language: str) -> str:
     template = catalogue("findings", language).get(key)
     if template is None:  # from a newer server
         return finding["message"]
+    if code in _STATES_ENERGY and (unit := _ENERGY_UNITS.get(field.rpartition("_")[2])):
+        value = f"{value}\u00a0{unit}"
     return template.format(
         field=field_name(field, language),
         value=value if code in _QUOTES_THE_USER else _localised(value, field, language),

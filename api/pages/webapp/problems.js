@@ -4,6 +4,10 @@ import { fill, h } from "./dom.js";
 import { particulars } from "./particulars.js";
 import { DECIMAL_MARK, fieldName, has, language, t, term } from "./words.js";
 
+// These findings give a bare number, whose unit ends the field's name.
+const STATES_ENERGY = ["pending_energy", "billed_energy"];
+const ENERGY_UNITS = { kwh: "kWh", mj: "MJ", l: "L" };
+
 export const notice = (tone, title, ...more) =>
   h(
     `div.alert.${tone}`,
@@ -77,12 +81,16 @@ export function findingText({ code, field, value, expected, message }) {
       .replace("% of the species'", t("findings.percent_of_species"))
       .replace(/(?<![\w.§])(\d+)\.(\d+)/g, `$1${DECIMAL_MARK}$2`);
   const shown = ["unlisted_species", "odd_certificate"].includes(code) ? value : local(value); // those quote the user
-  return has(key) ? t(key, { field: fieldName(field), value: shown, expected: local(expected) }) : message;
+  const unit = STATES_ENERGY.includes(code) ? ENERGY_UNITS[field.split("_").at(-1)] : undefined;
+  const amount = unit ? `${shown}\u00a0${unit}` : shown;
+  return has(key) ? t(key, { field: fieldName(field), value: amount, expected: local(expected) }) : message;
 }
 
 // Notes on how the methodology is read are for verifiers, not for the person at the weighbridge.
-export function findingList(findings) {
-  const worth = findings.filter(({ code }) => code !== "reading");
+// Each pack of a lorry has the same findings, so one that reads the same is shown once.
+export function findingList(findings, most = Infinity) {
+  const byText = new Map(findings.filter(({ code }) => code !== "reading").map((each) => [findingText(each), each]));
+  const worth = [...byText.values()].slice(0, most);
   const line = (finding) => h("li", finding.serious && [h("span.badge.bad", t("serious")), " "], findingText(finding));
   return worth.length > 0 && h("ul.plain.findings", worth.map(line));
 }

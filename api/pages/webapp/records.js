@@ -90,6 +90,7 @@
  * @property {string} type
  * @property {HTMLElement} node
  * @property {Event} [initial]
+ * @property {string[]} first the fields that are not folded away
  * @property {Record<string, Control>} controls
  * @property {(values: Data) => void} set
  * @property {(finish: (typed: Event) => unknown, options?: Data) => Promise<HTMLElement>} render

@@ -13,5 +13,16 @@ export function shape(tag, attributes, ...children) {
   return fill(node, children);
 }
 
+/**
+ * Lots' names mostly differ at the end, so the middle goes.
+ * @param {string} name
+ * @param {number} letters
+ */
+export function cutName(name, letters) {
+  const all = [...name];
+  const head = Math.floor((letters - 1) / 3);
+  return all.length > letters ? [...all.slice(0, head), "…", ...all.slice(head + 1 - letters)].join("") : name;
+}
+
 /** @type {(text: string, letters: number) => string} */
 export const cut = (text, letters) => ([...text].length > letters ? `${[...text].slice(0, letters - 1).join("")}…` : text);

@@ -2,7 +2,7 @@
 import { sum } from "../decimal.js";
 import { ICONS, h } from "../dom.js";
 import { cubic, number, t, term } from "../words.js";
-import { cut, shape } from "./drawing.js";
+import { cut, cutName, shape } from "./drawing.js";
 import { NODE, layOut } from "./layout.js";
 
 const ROOM_FOR_THREE_PIXELS = 600;
@@ -34,7 +34,7 @@ function drawNode({ members, x, y }) {
     shape(
       "text",
       { x: 10, y: 38 },
-      several ? volume : `${cut(lot, Math.max(4, LINE_LETTERS.text - 3 - volume.length))} · ${volume}`,
+      several ? volume : `${cutName(lot, Math.max(4, LINE_LETTERS.text - 3 - volume.length))} · ${volume}`,
     ),
     shape("text", { class: "who", x: 10, y: 53 }, cut(who, LINE_LETTERS.text)),
     serious && [

@@ -39,7 +39,18 @@ export function offerPending(form) {
   const read = () => (ticked().length ? ticked() : undefined);
   form.controls.pending = { ...compound("pending", [], { read, set }), input: h("input") };
   form.controls.pending.node.hidden = true;
-  return { recallTicks: async () => void (form.initial || set(await recall(memory))) };
+  // A tick that nobody made this time says so, and is never folded away.
+  async function recallTicks() {
+    if (form.initial) return;
+    set(await recall(memory));
+    form.first = [...form.first, ...ticked()];
+    for (const name of ticked()) {
+      const hint = h("span.hint.recalled", t("pending.recalled"));
+      boxes.get(name)?.parentElement?.after(hint);
+      boxes.get(name)?.addEventListener("input", () => hint.remove());
+    }
+  }
+  return { recallTicks };
 }
 
 /** @param {import("../records.js").Data} data */

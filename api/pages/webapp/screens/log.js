@@ -29,7 +29,8 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
   const draws = takesDraws(type, initial?.data);
   const alike = (other) =>
     !correcting && lot && other.holder_code === lot.holder_code && isRoundwood(other) === isRoundwood(lot);
-  const label = types[type].fields.distance_km ? t("draw.loaded") : t("draw.used");
+  const isOutput = type === "output"; // what it draws from its run is its own volume
+  const label = t(isOutput ? "saw.volume" : types[type].fields.distance_km ? "draw.loaded" : "draw.used");
   const carriesLogs = type === "transport" && !correcting && (!lot || isRoundwood(lot));
   const measure = carriesLogs ? loadMeasure(lot) : undefined;
   const dated = () => form.controls.date.input.value;
@@ -40,7 +41,7 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
     };
   const omit = ["batch", "input_m3", ...(draws || !("from" in types[type].fields) ? [] : ["from", "lot"])];
   if (correcting && !initial.data.lot) omit.push("lot");
-  const first = [...Object.keys(custom).filter((name) => name !== "from"), ...layout.first];
+  const first = [...Object.keys(custom).filter((name) => name !== "from" || isOutput), ...layout.first];
   const remembered = [...layout.remembered];
   if (measure) {
     custom = { ...custom, measure: measure.control, yard: yardControl(company) };

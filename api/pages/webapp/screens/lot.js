@@ -3,6 +3,7 @@ import { nextActions } from "../actions.js";
 import { Refusal, get } from "../api.js";
 import { downloads } from "../desk/parts.js";
 import { fill, h, icon, tile } from "../dom.js";
+import { isRun } from "../mill/run-corrections.js";
 import { findingList, notice } from "../problems.js";
 import { grouped, readCode } from "../signing.js";
 import { standingBadge } from "../standing.js";
@@ -29,7 +30,7 @@ function eventRow(event, code, me) {
       : event.corrections.length > 0 && h("span.badge", t("lot.corrected")),
     event.received_on && h("span.badge.good", t("lot.received")),
     h("small", event.author, event.to && ` → ${event.to}`),
-    h("small", [event.batch !== code && event.lot, ...facts].filter(Boolean).join(" · ")),
+    h("small", [event.batch !== code && !isRun(event) && event.lot, ...facts].filter(Boolean).join(" · ")),
     findingList(event.findings.filter((finding) => finding.serious || finding.code === "weight_differs")),
     event.data.from_yard && h("small", t("yard.drawn", { lots: event.takes.map((take) => take.lot).join(", ") })),
     event.author === me.name &&
@@ -102,7 +103,10 @@ export function lotScreen(company, typed = "") {
   } else fill(top, heading(grouped(code), t("lot.eyebrow")));
 
   function showHistory(batch) {
+    const run = batch.events.find((event) => event.batch === code && isRun(event));
     if (lot) fill(lacks, gapSection(company, lot, batch.events));
+    else if (run && !run.voided && Number(batch.left_m3) === 0)
+      fill(top, heading(batch.lot, term("type", run.type)), notice("info", null, t("run.is_no_stock")));
     else if (batch.left_m3 === null)
       fill(top, summary(batch, batch.volume_m3, null), notice("info", null, t("withheld.lot")));
     else

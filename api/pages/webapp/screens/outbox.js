@@ -9,13 +9,14 @@ import { heading, section } from "./parts.js";
 
 const TONES = { waiting: "warn", unknown: "warn", held: "warn", refused: "bad", sent: "good" };
 const SENT_SHOWN = 30;
+const MOST_FINDINGS_SHOWN = 10;
 
 const titleOf = (item) => (item.title ? t(item.title) : term("type", item.statements[0].statement.type));
 
 function factsOf({ statements, count = statements.length, subject }, { nameOf }) {
   const { date, data } = statements[0].statement;
   if (subject) return `${day(date)} · ${subject}`;
-  if (count > 1) return `${day(date)} · ${t("outbox.events", { count })}`;
+  if (count > 1 && !data.action) return `${day(date)} · ${t("outbox.events", { count })}`;
   const volume = data.volume_m3 ?? data.input_m3 ?? (data.from && sum(data.from.map((draw) => draw.volume_m3)));
   const facts = [
     day(date),
@@ -28,7 +29,34 @@ function factsOf({ statements, count = statements.length, subject }, { nameOf })
   return facts.filter(Boolean).join(" · ") + (data.to ? ` → ${nameOf(data.to)}` : "");
 }
 
-function card(item, company, blocker) {
+// What this phone's later corrections did to each entry: "replace" or "void".
+const correctionsIn = (items) =>
+  new Map(
+    items
+      .filter((item) => item.state === "sent")
+      .flatMap((item) => item.statements.map(({ statement }) => statement))
+      .filter(({ type, data }) => type === "correction" && data.action !== "insert")
+      .map(({ data }) => [data.entry, data.action]),
+  );
+
+// A receipt tells how things stood then, so it is silent on what a correction or a bill may have changed since.
+function sinceRecorded({ receipts, statements }, corrections) {
+  const actions = receipts.map(({ index }) => corrections.get(index));
+  const voids = statements.some(({ statement }) => statement.data.action === "void");
+  const findings = receipts
+    .flatMap((receipt, place) => (actions[place] ? [] : receipt.findings))
+    .filter(({ code }) => code !== "pending_energy");
+  const mark = actions.every((action) => action === "void")
+    ? h("span.badge.bad", t("lot.voided"))
+    : h("span.badge", t("lot.corrected"));
+  return [
+    actions.some(Boolean) && h("p", mark),
+    voids && h("p.small", t("outbox.voids")),
+    findingList(findings, MOST_FINDINGS_SHOWN),
+  ];
+}
+
+function card(item, company, blocker, corrections) {
   const outlet = h("div");
   const [{ type, key }, changeable] = [item.statements[0].statement, canChange(item)];
   const why = blocker
@@ -49,9 +77,7 @@ function card(item, company, blocker) {
         item.lots.map(({ code, lot }) => h("a", { href: `#/b/${code}` }, lot)),
       ),
     h("p.small.muted", factsOf(item, company)),
-    item.state === "sent"
-      ? findingList(item.receipts.flatMap((receipt) => receipt.findings).slice(0, 10))
-      : h("p.small", why),
+    item.state === "sent" ? sinceRecorded(item, corrections) : h("p.small", why),
     changeable &&
       item.problems?.length > 0 &&
       h(`div.alert.${TONES[item.state]}`, problemList(item.problems.slice(0, 10), { type })),
@@ -81,11 +107,11 @@ export async function outboxScreen(company) {
     items.filter((item) => item.state !== "sent"),
     items.filter((item) => item.state === "sent"),
   ];
-  const [blocked, outlet] = [blockers(items), h("div")];
+  const [blocked, corrections, outlet] = [blockers(items), correctionsIn(items), h("div")];
   const list = (some) =>
     h(
       "ul.plain.stack",
-      some.map((item) => card(item, company, blocked.get(item.place))),
+      some.map((item) => card(item, company, blocked.get(item.place), corrections)),
     );
   const advice = await queueAdvice();
   return [

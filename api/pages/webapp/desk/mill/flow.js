@@ -2,7 +2,7 @@
 import { sum } from "../../decimal.js";
 import { h } from "../../dom.js";
 import { cubic, t, term } from "../../words.js";
-import { cut, shape } from "../drawing.js";
+import { cut, cutName, shape } from "../drawing.js";
 import { productName } from "./shared.js";
 
 /**
@@ -127,7 +127,8 @@ export function flowGraph(lots, projects, choose) {
       shape("rect", { width: BOX.width, height: BOX.height, rx: 8 }),
       box.lines.map((line, row) => {
         const y = 16 + (4 - box.lines.length) * 7 + row * 14;
-        return shape("text", { x: 9, y }, cut(line, row ? LINE_LETTERS.text : LINE_LETTERS.title));
+        const shorten = row === 0 && box.lots.length === 1 && !isRun(box.lots[0]) ? cutName : cut;
+        return shape("text", { x: 9, y }, shorten(line, row ? LINE_LETTERS.text : LINE_LETTERS.title));
       }),
     );
     function press() {
