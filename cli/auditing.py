@@ -10,7 +10,7 @@ from pathlib import Path
 import typer
 from msgspec import structs
 
-from cerna.cli.output import print_json, progress_bar
+from cerna.cli.output import print_json, progress_bar, say
 from cerna.cli.tables import print_passed_audit
 from cerna.ledger.audit.export_files import Export, read_note
 from cerna.ledger.audit.state_folder import CHECKPOINT_FILE, StateFolder
@@ -42,6 +42,13 @@ def audit_export(
         return audit(path, key, since, advance, witnesses, state)
 
 
+def home_state(key: VerifierKey) -> Path:
+    """Where the audits of a server keep their state, unless they are given a folder."""
+    from cerna.ledger.home import Home
+
+    return Home().path / "audits" / _short_hash(key.name)
+
+
 def audit_server(
     url: str,
     party: str | None,
@@ -56,7 +63,7 @@ def audit_server(
 
     home = Home()
     audits = home.path / "audits"
-    state = state or audits / _short_hash(key.name)
+    state = state or home_state(key)
     with tempfile.TemporaryDirectory() as folder, closing(RemoteSession(home, party, url)) as session:
         if party is None:
             session.sign_in_as_overseer()
@@ -79,11 +86,14 @@ def _short_hash(text: str) -> str:
     return sha256(text.encode()).hexdigest()[:16]
 
 
-def print_report(report: AuditReport, export: Path | None, *, as_json: bool) -> None:
+def print_report(report: AuditReport, export: Path | None, *, as_json: bool, resumed_entries: int = 0) -> None:
     if as_json:
         print_json(report)
     elif report.ok:
         print_passed_audit(report)
+        if resumed_entries and report.size:
+            new_entries = report.size - resumed_entries
+            say(f"Entries taken from the state of earlier audits: {resumed_entries:,}. New: {new_entries:,}.")
     if failure := report.failure:
         line = Export(export).line_of(failure.entry) if export and failure.entry is not None else None
         place = f", line {line} of entries.jsonl" if line else ""

@@ -32,10 +32,11 @@ def audit(
 
     With --server and no export, it downloads what is new since its last audit, as a verifier, and checks that.
     """
-    from cerna.cli.auditing import audit_export, audit_server, kept_checkpoint, print_report, witness_keys
+    from cerna.cli.auditing import audit_export, audit_server, home_state, kept_checkpoint, print_report, witness_keys
     from cerna.cli.bundle_audit import run_bundle_audit
     from cerna.ledger.audit.bundle import is_bundle
     from cerna.ledger.audit.export_files import read_verifier_key
+    from cerna.ledger.audit.state_folder import StateFolder
     from cerna.ledger.log.checkpoint import CheckpointError
 
     try:
@@ -49,12 +50,14 @@ def audit(
         run_bundle_audit(export, verifier_key, since, witnesses, as_json)
         return
     earlier = kept_checkpoint(since) if since else None
+    state = state or (None if export else home_state(verifier_key))
+    resumed_entries = StateFolder(state).resumable_size() if state and not as_json else 0
     if export:
         report = audit_export(export, verifier_key, earlier, witnesses, state)
     elif server:
         report = audit_server(server, reader, verifier_key, earlier, witnesses, state)
     else:
         raise typer.BadParameter("give what `cerna export` wrote, or --server", param_hint="DIR")
-    print_report(report, export, as_json=as_json)
+    print_report(report, export, as_json=as_json, resumed_entries=resumed_entries)
     if report.failure:
         raise typer.Exit(1)

@@ -119,6 +119,15 @@ def test_a_bad_new_entry_gets_the_verdict_of_a_full_audit(world, state, tmp_path
     assert audit(world.export(), world.verifier_key, state_folder=state).ok
 
 
+def test_a_resumed_audit_says_what_it_took_from_the_state_but_not_in_json(world, cerna, tmp_path):
+    options = ("--key", world.verifier_key, "--state", tmp_path / "state")
+    assert "from the state" not in cerna("audit", world.export(), *options)
+    audited = world.size
+    world.add([harvest("Q"), harvest("R")])
+    assert f"from the state of earlier audits: {audited}. New: 2." in cerna("audit", world.export(), *options)
+    assert cerna.json("audit", world.export(), *options) == cerna.json("audit", world.export(), *options[:2])
+
+
 def test_an_edited_file_is_not_taken_for_a_fork(world, state, tmp_path, cerna):
     audited = world.size
     world.add([harvest("Q"), harvest("R")])
