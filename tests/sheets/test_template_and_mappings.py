@@ -32,6 +32,8 @@ def test_the_templates_example_gives_the_worked_figures_but_is_not_imported(cern
     file = tmp_path / "new.xlsx"
     cerna("template", "--out", file, "--language", language)
     assert cerna.json("calc", file) == cerna.json("calc", EXAMPLES / "one-batch.csv")
+    sawings = [row.cells for row in parse_sheet(file.read_bytes()).rows if row.cells["type"] == "processing"]
+    assert [(each.get("product"), "outputs" in each) for each in sawings] == [("sawn", False), (None, True)]
     assert "Only the template's example" in cerna.refused("import", file, "--as", "all")
     assert "--force" in cerna.refused("template", "--out", file)
 
@@ -42,6 +44,7 @@ def test_a_filled_template_is_read_without_its_example(language):
     events, lists = book.worksheets[0], book.worksheets[-1]
     names = [entry.removeprefix("column.") for entry in catalogue("sheet", language) if entry.startswith("column.")]
     assert [column_named(cell.value).name for cell in events[1]] == names
+    assert {"from", "volume_m3", "product", "electricity_kwh", "outputs"} <= set(names[:10])  # a sawing, on one screen
     types = next(rule for rule in events.data_validations.dataValidation if "A2" in rule.sqref)
     events["A2"], events["C2"] = lists[types.formula1.partition("!")[2].replace("$", "")][0][0].value, "007"
     book.save(saved)

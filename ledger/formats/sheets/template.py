@@ -38,6 +38,14 @@ _EXAMPLE: tuple[dict[str, Any], ...] = (
     | {"element": "structure", "service_life_years": 50, "fuel_l": 95, "electricity_kwh": 950}
     | {"waste_kg": 1425, "waste_route": "energy"},
 )
+# A second lot, sawn once into one product and once into several.
+_SAWING_EXAMPLE: tuple[dict[str, Any], ...] = (
+    *({**row, "lot": "PINO-02"} for row in _EXAMPLE[:2]),
+    {"type": "processing", "date": "2025-03-17", "lot": "TABLA-1", "from": "PINO-02:40", "volume_m3": 20}
+    | {"product": "sawn", "electricity_kwh": 900},
+    {"type": "processing", "date": "2025-03-18", "from": "PINO-02:60", "electricity_kwh": 1350}
+    | {"outputs": "VIGA-1:{sawn}:30 + ESTELA-1:{chips}:15"},
+)
 
 
 @cache
@@ -154,11 +162,19 @@ class _Template:
         sheet.hide()
 
 
+def _example_rows(language: str) -> list[dict[str, Any]]:
+    products = {name: term("product", name, language).lower() for name in ("sawn", "chips")}
+    sawings = [
+        row | {"outputs": row["outputs"].format(**products)} if "outputs" in row else row for row in _SAWING_EXAMPLE
+    ]
+    return [*({"lot": "PINO-01", **row} for row in _EXAMPLE), *sawings]
+
+
 def template_workbook(language: str) -> bytes:
     """An empty worksheet with drop-downs, a worked example, and a guide to what each type of event needs."""
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
-        template, example = _Template(book, language), [{"lot": "PINO-01", **row} for row in _EXAMPLE]
+        template, example = _Template(book, language), _example_rows(language)
         template.table(template.words["events"], template.names, [])
         used = [name for name in template.names if any(name in row for row in example)]
         template.table(template.words["example"], used, example)
