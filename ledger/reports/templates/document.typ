@@ -13,10 +13,15 @@
 #let mono(size: 0.82em, body) = text(font: "DejaVu Sans Mono", size: size, body)
 
 // Only a word wider than its column is broken, and with no character added, so that it can still be copied.
+// A lot's name is not broken at its hyphens, and is first set smaller to fit.
+#let least-name-scale = 0.72
 #let wrapped(value, whole: word => word) = if value.contains(regex("\S{11}")) {
   layout(room => {
     show regex("\S{11,}"): word => context {
-      if measure(word).width > room.width { word.text.clusters().map(box).join() } else { whole(word) }
+      let fit = room.width / (measure(word).width + 0.01pt)
+      if fit >= least-name-scale and word.text.contains(regex("\w-\w")) {
+        box(text(size: calc.min(1, fit) * 1em, word))
+      } else if fit < 1 { word.text.clusters().map(box).join() } else { whole(word) }
     }
     value
   })
