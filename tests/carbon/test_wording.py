@@ -30,3 +30,9 @@ def test_numbers_and_choices_are_localised_but_sections_and_users_words_are_not(
     assert "Medio de transporte: non se indicou; aplícase «Estrada»." in said
     assert "1.5 {x} non parece un código FSC nin PEFC." in said
     assert [reason_text(reason, "es") for reason in notes[-1]["reasons"]] == ["De una parte no consta la entrega."]
+
+
+def test_pending_energy_is_told_with_its_unit():
+    notes = calc(chain(drying={"electricity_kwh": "pending"}))[1]
+    (pending,) = [each for note in notes for each in note["findings"] if each["code"] == "pending_energy"]
+    assert f"{pending['value']}\u00a0kWh" in finding_text(pending, "es")

@@ -144,10 +144,11 @@ def saw_and_ship(mill):
     mill.tap("action.lots_delivery")
     for number in range(1, 5):
         mill.tick(f"PAQ-{number:02}")
-    mill.fill(ref="S-1", to=BUILDER, distance_km="66", mass_t="5")
+    mill.fill(ref="S-1", to=BUILDER, distance_km="66", mass_t="5", loading="full")
     mill.sign()
     mill.tab("stock")
     mill.tap("action.bill")
+    expect(mill.page.locator("main .hint.centred")).to_have_text(mill.words["energy.needs_signal"])
     mill.fill(electricity_kwh="1200")
     mill.tap("energy.see")
     mill.sign("warning.agree")
@@ -301,7 +302,8 @@ def test_the_guides_lead_from_an_empty_ledger_to_an_audited_credit(
 
     (tmp_path / "ledger-key.txt").write_text(cerna("key"))
     monkeypatch.chdir(tmp_path)
-    assert PROJECT in cerna("audit", "cerna-export.zip", "--key", "ledger-key.txt", "--state", "my-audits")
+    audited = cerna("audit", "cerna-export.zip", "--key", "ledger-key.txt", "--state", "my-audits")
+    assert [words for words in (PROJECT, "Audit passed", "Credits") if words not in audited] == []
     assert cerna.json("registry")["held"] > 2
     shown = {task.picture.name for guide in guides(language) for task in guide.tasks if task.picture}
     readers = (admin, mill, forester, haulier, builder, verifier)

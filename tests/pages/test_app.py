@@ -226,7 +226,7 @@ def test_a_revoked_phone_keeps_its_events_until_it_is_invited_again(phone, new_p
     link = zxingcpp.read_barcode(Image.open(io.BytesIO(office.locator(".qr").screenshot()))).text
     assert link == office.locator("code.link").text_content()
     page.goto(link)
-    type_in(page, {"This phone": "Forwarder"})
+    type_in(page, {"This device": "Forwarder"})
     page.get_by_role("button", name="Enrol").click()
     expect(page.locator("h1")).to_have_text("forester")
     page.context.set_offline(True)

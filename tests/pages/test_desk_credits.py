@@ -161,6 +161,7 @@ def test_a_verifier_signs_only_the_figures_that_were_on_screen(phone, world):
     visit(page, f"verify/{code}")
     expect(page.locator(".answers :checked")).to_have_count(22)
     type_in(page, {"Result": "Conforming"})
+    page.locator("[data-name=summary] textarea").fill("Seen on site")
 
     world.correct(hauled, distance_km=45)
     expect(review(page)).to_contain_text("36.805")
@@ -169,7 +170,10 @@ def test_a_verifier_signs_only_the_figures_that_were_on_screen(phone, world):
     assert statements(world, "verification") == []
 
     page.get_by_role("button", name="Examine the project as it now stands").click()
-    expect(page.locator(".answers :checked")).to_have_count(0)
+    expect(page.locator("main")).to_contain_text("Your answers to what is the same are kept")
+    blank = page.locator(".checklist > li:not(:has(:checked)) b")
+    expect(blank).to_have_text(["Emissions A1–A5", "Net balance"])  # 5 km more do not cost a whole credit
+    expect(page.locator("[data-name=summary] textarea")).to_have_value("Seen on site")
     size = world.size
     world.add([{"type": "party", "date": "2025-01-15", "name": "Other", "roles": "buyer"}], REGISTRY)
     answer_checklist(page)

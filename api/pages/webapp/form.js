@@ -120,7 +120,7 @@ export class EventForm {
   // It may add `notes`, which the user must see before signing.
   async render(
     finish,
-    { button = t("sign"), above = /** @type {unknown} */ (null), after = () => go("outbox", true) } = {},
+    { button = t("sign"), hint = t("sign_hint"), above = /** @type {unknown} */ (null), after = () => go("outbox", true) } = {},
   ) {
     // `given` holds `answers` that another screen already has, and what to do once they are `signed`.
     const { mending, given } = this.company;
@@ -166,7 +166,7 @@ export class EventForm {
       this.outlet,
       gate.node,
       signButton,
-      h("p.hint.centred", t("sign_hint")),
+      h("p.hint.centred", hint),
     );
     this.node.addEventListener("input", gate.reset);
     if (refused) this.place(mending.problems);

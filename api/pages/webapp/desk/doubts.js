@@ -121,7 +121,7 @@ export function cautionsPanel({ cautions, not_on_record }, project, company) {
     panel(
       t("doubt.cautions"),
       cautions.length > 0 && blockerList(cautions, project, company),
-      rows.length > 0 && h("ul.plain.list.not-on-record", rows),
+      rows.length > 0 && [h("ul.plain.list.not-on-record", rows), h("p.hint", t("doubt.to_supply"))],
     )
   );
 }

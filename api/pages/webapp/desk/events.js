@@ -5,8 +5,9 @@ import { findingText } from "../problems.js";
 import { types } from "../stock.js";
 import { cubic, day, fieldName, has, number, t, term } from "../words.js";
 import { fileList } from "./files.js";
+import { formulaText, inOwnWords } from "./formula-words.js";
 import { lineageGraph } from "./graph.js";
-import { action, badge, empty, english, facts, inParts, panel, table, worded } from "./parts.js";
+import { action, badge, empty, facts, inParts, panel, table, worded } from "./parts.js";
 import { fieldRows, isFile } from "./values.js";
 
 const SHOWN_ELSEWHERE = ["batch", "lot", "from", "project", "to"];
@@ -37,14 +38,14 @@ const seriousBadge = (findings) => findings.some((finding) => finding.serious) &
 
 function working({ terms, factors }) {
   const termRow = (each) => [
-    [h("b", english(each.figure)), h("small", english(each.section))],
-    h("code", { lang: "en" }, each.formula),
+    [h("b", inOwnWords(each.figure)), h("small", inOwnWords(each.section))],
+    h("code", formulaText(each.formula)),
     number(each.value),
   ];
   const factorRow = (each) => [
     h("code", each.name),
-    [number(each.value), " ", english(each.unit)],
-    english(each.section),
+    [number(each.value), " ", inOwnWords(each.unit)],
+    inOwnWords(each.section),
   ];
   return [
     terms.length > 0 && [

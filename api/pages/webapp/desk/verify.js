@@ -2,9 +2,9 @@
 import { get, getAll, refusal } from "../api.js";
 import { sum } from "../decimal.js";
 import { fill, h } from "../dom.js";
+import { peek } from "../form.js";
 import { attempt, notice } from "../problems.js";
 import { types } from "../stock.js";
-import { keep, recall } from "../storage.js";
 import { DECIMAL_MARK, day, fieldName, number, t, term } from "../words.js";
 import { actForm, outcomeNotice } from "./act.js";
 import { blockerList } from "./blockers.js";
@@ -13,6 +13,7 @@ import { cautionsPanel, doubtsPanel } from "./doubts.js";
 import { anyFindingText, eventDetail, eventFolds, eventTitle, readLineage } from "./events.js";
 import { balanceRows } from "./figures.js";
 import { fileList } from "./files.js";
+import { keepAnswers, recallAnswers } from "./kept-answers.js";
 import { samplePanel } from "./life.js";
 import { badge, facts, inParts, modal, page, panel, redraw, tonnes } from "./parts.js";
 import { isAccredited } from "./parties.js";
@@ -127,6 +128,7 @@ function checklistControl(checklist, opener) {
 
 function findingsControl({ findings, fingerprint }, opener) {
   const boxes = findings.map(() => h("input", { type: "checkbox" }));
+  const count = number(findings.reduce((total, { occurrences }) => total + occurrences.length, 0));
   function row({ serious, occurrences }, place) {
     const list = h("ul.plain.occurrences");
     const occurrence = (each) =>
@@ -157,7 +159,7 @@ function findingsControl({ findings, fingerprint }, opener) {
     "acknowledged",
     null,
     findings.length
-      ? [h("p.muted", t("verify.findings_text")), h("ul.plain.list.acknowledge", findings.map(row))]
+      ? [h("p.muted", t("verify.findings_text"), " ", t("verify.findings_count", { count })), h("ul.plain.list.acknowledge", findings.map(row))]
       : h("p.muted", t("verify.no_findings")),
     { read, set: () => {} },
   );
@@ -190,15 +192,15 @@ export async function verifyScreen(company, code, chosen) {
     h("div"),
   ];
 
-  // Answers outlast a look at another screen, but only for the very same checklist, and never into the next verification.
-  const [memory, seen] = [
-    `checklist.${project.code}`,
-    JSON.stringify([{ ...checklist, log_size: 0 }, project.verifications.length]),
-  ];
-  const draft = await recall(memory);
-  if (draft?.seen === seen) for (const control of [confirmed, acknowledged]) control.restore(draft);
+  const draft = await recallAnswers(checklist, project.verifications.length);
+  if (draft) for (const control of [confirmed, acknowledged]) control.restore(draft);
   const remember = () =>
-    keep(memory, { seen, yes: confirmed.answered("yes"), no: confirmed.answered("no"), ticked: acknowledged.ticked() });
+    keepAnswers(checklist, project.verifications.length, {
+      yes: confirmed.answered("yes"),
+      no: confirmed.answered("no"),
+      ticked: acknowledged.ticked(),
+      opinion: { summary: peek(form.controls.summary), non_conformities: peek(form.controls.non_conformities) },
+    });
 
   function finish(typed) {
     const failed = confirmed.answered("no");
@@ -238,6 +240,7 @@ export async function verifyScreen(company, code, chosen) {
       non_conformities: rows("non_conformities", made),
       summary: paragraph("summary", "verification"),
     }),
+    initial: draft?.opinion,
     fixed: { project: project.code, kind, log_size, net_t: sum([figures.net_t]), credits: figures.credits },
     names: { [project.code]: project.project },
     finish,
@@ -251,15 +254,16 @@ export async function verifyScreen(company, code, chosen) {
       ),
     layout: (made) => [
       panel(t("verify.findings"), acknowledged.node),
-      panel(t("verify.checklist"), confirmed.node),
+      panel(t("verify.checklist"), h("p.muted", t("verify.checklist_text")), confirmed.node),
       checklist.dnsh_evidence.length > 0 && panel(fieldName("dnsh_evidence"), fileList(checklist.dnsh_evidence)),
       panel(
         t("verify.verdict"),
+        h("p.muted", t("verify.results_text")),
         verdict.map((name) => made.controls[name].node),
       ),
     ],
   });
-  form.node.addEventListener("input", remember);
+  for (const happening of ["input", "submit"]) form.node.addEventListener(happening, remember);
   const tabs = kindsFor(project, unsettled).map((each) =>
     h("a", { href: `#/verify/${project.code}/${each}`, "aria-current": each === kind && "page" }, term("kind", each)),
   );
@@ -269,6 +273,7 @@ export async function verifyScreen(company, code, chosen) {
       notice("warn", t("parties.not_accredited"), t("verify.not_accredited")),
     h("nav.tabs", { "aria-label": fieldName("kind", "verification") }, tabs),
     outcomeNotice(company),
+    draft?.droppedCount > 0 && notice("warn", null, t("verify.answers_kept", { count: draft.droppedCount })),
     doubtsPanel(checklist, project, company, true),
     h(
       "div.columns.uneven.aside-first",

@@ -65,5 +65,5 @@ export async function billScreen(company) {
   /** @param {import("../records.js").Event} typed */
   const finish = async (typed) => ({ events: [typed], notes: [sharesTable(await post("/bills/shares", typed.data))] });
   const above = h("p.lead", t("energy.waiting", { count: pending.length, day: day(oldest) }));
-  return [title, await form.render(finish, { above, button: t("energy.see") })];
+  return [title, await form.render(finish, { above, button: t("energy.see"), hint: t("energy.needs_signal") })];
 }

@@ -18,7 +18,7 @@ const GAP = { narrowest: 38, widest: 150 };
 const ROOM_WIDTH = 1050;
 const WIDEST_RIBBON = 44;
 const MOST_BOXES_DOWN = 7;
-const LINE_LETTERS = { title: 17, text: 22 };
+const LINE_LETTERS = { title: 17, name: 15, text: 22 };
 
 /**
  * A run with several outputs is a lot in brackets, which they empty at once.
@@ -127,8 +127,8 @@ export function flowGraph(lots, projects, choose) {
       shape("rect", { width: BOX.width, height: BOX.height, rx: 8 }),
       box.lines.map((line, row) => {
         const y = 16 + (4 - box.lines.length) * 7 + row * 14;
-        const shorten = row === 0 && box.lots.length === 1 && !isRun(box.lots[0]) ? cutName : cut;
-        return shape("text", { x: 9, y }, shorten(line, row ? LINE_LETTERS.text : LINE_LETTERS.title));
+        if (line === box.lots[0]?.lot) return shape("text", { x: 9, y }, cutName(line, LINE_LETTERS.name));
+        return shape("text", { x: 9, y }, cut(line, row ? LINE_LETTERS.text : LINE_LETTERS.title));
       }),
     );
     function press() {

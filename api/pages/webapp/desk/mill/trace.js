@@ -1,7 +1,7 @@
 // Finding a lot, and showing where it went.
 import { get } from "../../api.js";
 import { fill, h } from "../../dom.js";
-import { cubic, day, t } from "../../words.js";
+import { cubic, day, t, term } from "../../words.js";
 import { action, badge, downloadButton, empty, link, panel, percent, table } from "../parts.js";
 import { flowGraph, isRun } from "./flow.js";
 import { column, labelled, litres, loader, productName } from "./shared.js";
@@ -61,7 +61,7 @@ function lotTable(lots) {
     ...["volume_m3", "share", "left_m3", "more"].map((name) => `#${column(name)}`),
   ];
   const rows = lots.map((lot) => [
-    link(`b/${lot.code}`, lot.lot),
+    link(`b/${lot.code}`, isRun(lot) ? term("type", lot.made_by) : lot.lot),
     day(lot.date),
     productName(lot.product),
     lot.holder,
