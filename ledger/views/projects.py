@@ -89,6 +89,7 @@ class ProjectSummary(ProjectFigures, Issuance):
     uncertainty: str
     verified_at: int | None
     status: str
+    validated: bool  # a draft that a conforming validation covers as it now stands
     place: str | None
     platform_code: str | None
     registered_on: str | None
@@ -167,6 +168,7 @@ def project_summary(state: State, project: Project) -> ProjectSummary:
         "uncertainty": rounded(balance.uncertainty),
         "verified_at": project.verified_at,
         "status": project.status,
+        "validated": project.status == "draft" and monitoring.validated_at is not None,
         "place": place_of(project.details),
         "platform_code": monitoring.platform_code,
         "registered_on": monitoring.registered_on,

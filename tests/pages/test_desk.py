@@ -34,7 +34,8 @@ def test_a_project_on_paper_is_validated_registered_and_published(phone, world, 
     promoter.locator(".blockers li", has_text="bill of quantities").get_by_role("link").click()
     item = {"Product": "CLT", "Element": "Structure", "Volume": "1000", "Service life": "50"}
     type_in(promoter, item | {"Data level": "B · batch statement", "Stored": "1000", "Emissions": "300"})
-    sign_act(promoter)
+    expect(review(promoter)).to_contain_text("Data level: B")
+    confirm(promoter)
     expect(promoter.locator("tbody tr").last).to_have_text("Credits5670")  # §4.6's example, and nothing installed
     visit(promoter, f"act/estimate/{code}")
     expect(promoter.get_by_label("Volume")).to_have_value("1000")
@@ -53,12 +54,17 @@ def test_a_project_on_paper_is_validated_registered_and_published(phone, world, 
     act(promoter, f"act/co_benefits/{code}", {"Notices sent": "3"}, s4_evidence="Dear owner")
     expect(promoter.locator(".criteria li", has_text="S4").locator(".badge")).to_have_text("Met")
 
+    visit(admin, f"project/{code}")
+    expect(admin.locator(".doors")).not_to_contain_text("Register the project")
     visit(admin, f"act/registration/{code}")
-    review(admin).locator("button.sign").click()
     expect(admin.locator("main")).to_contain_text("No conforming validation covers")
+    expect(admin.locator("main form")).to_have_count(0)
     visit(verifier, f"verify/{code}")
     answer_checklist(verifier)
     sign_act(verifier)
+    visit(admin, "projects")
+    admin.locator("a.card", has_text="Validated, ready to register").click()
+    admin.get_by_role("link", name="Register the project").first.click()
     type_in(admin, {"Official code": "XG-1"})
     sign_act(admin)
     assert (world.project()["status"], world.project()["platform_code"]) == ("in_development", "XG-1")

@@ -75,6 +75,19 @@ def test_a_lost_reply_blocks_another_movement_until_it_is_answered(phone, world,
     assert (len(statements(world, "transfer")), held(world, server, "buyer")) == (1, 25)
 
 
+def test_a_transfer_cut_off_before_it_is_signed_says_that_nothing_was_signed(phone, world, server, credited):
+    page = phone("all", service_workers="block")
+    dialog = begin_transfer(page, credited)
+    page.context.set_offline(True)
+    dialog.locator("button.sign").click()
+    expect(page.locator("main").get_by_role("alert")).to_contain_text("Nothing was signed")
+    page.context.set_offline(False)
+    sync(page)
+    assert statements(world, "transfer") == []
+    sign_act(page)
+    assert held(world, server, "buyer") == 25
+
+
 def test_two_devices_cannot_both_move_the_credits_that_they_showed(phone, world, server, credited):
     first, second, third = phone("all"), phone("all"), phone("all", service_workers="block")
     for page in (first, second, third):
@@ -127,16 +140,23 @@ def test_a_loss_is_reported_settled_and_repaid(phone, world, credited):
     world.add([{"type": "transfer", "date": "2025-10-01", "project": "ESCOLA", "credits": 520, "to": "buyer"}])
     promoter, verifier = phone("all"), phone("verifier")
     loss = {"B ·": "100", "What happened": "Fire", "The promoter is": "Yes: it was deliberate or negligent"}
-    act(verifier, f"act/reversal/{credited}", loss)
+    visit(verifier, f"act/reversal/{credited}")
+    type_in(verifier, loss)
+    summary = review(verifier)
+    expect(summary.locator(".values")).to_have_text("B · 100\xa0m³")
+    expect(summary.locator(".alert")).to_contain_text("you can correct or void it")
+    confirm(verifier)
     visit(promoter, "account")
     expect(promoter.locator("main")).to_contain_text("Credits frozen: 47")
+    expect(promoter.locator(".cards .alert")).to_have_count(1)
+    expect(promoter.locator(".cards .alert")).to_contain_text("will cancel")
     expect(promoter.get_by_role("link", name="Transfer")).to_have_count(0)
 
     visit(verifier, f"verify/{credited}")
     expect(verifier.locator(".tabs a")).to_have_text(["Extraordinary"])
     answer_checklist(verifier)
     sign_act(verifier)
-    expect(verifier.locator("main")).to_contain_text("47 unsold, 0 from the pool and 34 as debt")
+    expect(verifier.locator("main")).to_contain_text("47 unsold and cancelled, 0 covered by the pool and 34 as debt")
 
     world.add([{"type": "transfer", "date": "2025-10-02", "project": "ESCOLA", "credits": 40, "to": "all"}], "buyer")
     visit(promoter, "account")
@@ -145,6 +165,32 @@ def test_a_loss_is_reported_settled_and_repaid(phone, world, credited):
     sign_act(promoter)
     expect(promoter.locator("tbody .badge")).to_have_text(["−34", "+40", "−47", "−520", "+567"])
     expect(promoter.locator(".cards .figure")).to_have_text("6")
+
+
+def test_the_public_page_counts_only_the_timber_that_is_left(world, server, page):
+    entry = world.add(bought("B", 1000))[-1]
+    world.make_eligible()
+    world.verify()
+    loss = {"losses": f"{entry}:100", "cause": "Fire", "intentional": "no"}
+    world.add([{"type": "reversal", "date": "2025-10-01", "project": "ESCOLA", **loss}])
+    page.goto(f"{server}/registry/projects/{world.project()['code']}")
+    expect(page.locator("#about")).to_contain_text("900 m³, level B (1,000 m³ installed, 100 m³ lost)")
+
+
+def test_each_row_that_is_not_on_record_says_how_it_gets_there(phone, credited):
+    page = phone("all")
+    visit(page, f"project/{credited}")
+    expect(page.locator("main")).to_contain_text("no credits are waiting to be issued")
+    rows = page.locator(".not-on-record li")
+    expect(rows.filter(has_text="Public report").get_by_role("link")).to_have_text("Publish")
+    rows.filter(has_text="Financial additionality").get_by_role("link").click()
+    attach(page, cost_comparison="Timber costs more")
+    sign_act(page)
+    expect(rows.filter(has_text="Financial additionality")).to_have_count(0)
+    rows.filter(has_text="Built area").get_by_role("link").click()
+    type_in(page, {"Built area": "420"})
+    sign_act(page)
+    expect(rows.filter(has_text="Built area")).to_have_count(0)
 
 
 def test_a_verifier_signs_only_the_figures_that_were_on_screen(phone, world):

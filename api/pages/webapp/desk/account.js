@@ -32,8 +32,20 @@ const isUnanswered = ({ state, statements }) =>
 const unansweredNotice = () =>
   notice("warn", t("act.unanswered"), t("problem.movement_waits"), action("outbox", t("tab.outbox")));
 
+// The notice of a freeze for a loss says all that the project's standing would say of it, and what comes next.
+function holdingNotices({ frozen, frozen_because, project_standing }) {
+  const forLoss = frozen > 0 && frozen_because === "reversal_unsettled";
+  const warnings = project_standing.warnings.filter((name) => !(forLoss && name === "unsettled"));
+  const why = forLoss ? "account.frozen_for_loss" : `problem.${frozen_because}`;
+  return [
+    standingNotice({ ...project_standing, warnings }),
+    frozen > 0 && notice("warn", t("account.frozen", { count: number(frozen) }), t(why)),
+  ];
+}
+
 function holdingPanel(holding, account, mayAct) {
   const offered = account.debt ? ["repayment"] : ["transfer", "retirement", "cancellation"];
+  const mayMove = mayAct && holding.held > holding.frozen;
   const serials = (kind) => serialRanges(holding.serials.filter((range) => range.sub_account === kind));
   return h(
     "li",
@@ -43,17 +55,15 @@ function holdingPanel(holding, account, mayAct) {
         h("span.figure", number(holding.held)),
       ],
       facts(["standard", "ecosoc"].map((kind) => [kind === "ecosoc" ? "ECOSOC" : t("account.serials"), serials(kind)])),
-      standingNotice(holding.project_standing),
-      holding.frozen > 0 &&
-        notice("warn", t("account.frozen", { count: number(holding.frozen) }), t(`problem.${holding.frozen_because}`)),
-      mayAct &&
-        holding.held > holding.frozen &&
+      holdingNotices(holding),
+      mayMove &&
         h(
           "div.row",
           offered.map((type, place) =>
             action(`spend/${type}/${holding.project_code}`, t(`do.${type}`), ["primary", "secondary", "quiet"][place]),
           ),
         ),
+      mayMove && !account.debt && h("p.hint", t("account.ways")),
     ),
   );
 }

@@ -1,6 +1,6 @@
 // Signing at the desk: fill in, read exactly what will be signed, sign, and wait for the ledger's answer.
 // A form has one statement id for its whole life and the outbox sends what was signed, so no act can be recorded twice.
-import { Refusal } from "../api.js";
+import { NoAnswer, Refusal, refusal } from "../api.js";
 import { fill, go, h } from "../dom.js";
 import { EventForm } from "../form.js";
 import { discard, enqueue, sync } from "../outbox.js";
@@ -8,9 +8,9 @@ import { attempt, notice, problemList } from "../problems.js";
 import { canonical, newId } from "../signing.js";
 import { types } from "../stock.js";
 import { allItems, onChange } from "../storage.js";
-import { day, fieldName, t, term, today } from "../words.js";
+import { day, fieldName, t, today } from "../words.js";
 import { action, facts, modal, redraw } from "./parts.js";
-import { fieldRows } from "./values.js";
+import { actName, fieldRows } from "./values.js";
 
 let outcome;
 
@@ -22,7 +22,8 @@ export function outcomeNotice({ left }) {
   return told && notice("good", null, t(told.repeated ? "act.repeated" : "act.recorded", told));
 }
 
-async function confirmed({ device, me, nameOf }, { id, type, date, data }, { files = [], names = {}, says, final }) {
+async function confirmed({ device, me, nameOf }, { id, type, date, data }, shown) {
+  const { files = [], names = {}, says, final, afterwards } = shown;
   const nameFor = (code) => names[code] ?? files.find((file) => file.digest === code)?.name ?? nameOf(code);
   const statement = JSON.parse(
     canonical({ v: 1, id, origin: device.origin, type, key: device.key.public, date, data }),
@@ -30,15 +31,15 @@ async function confirmed({ device, me, nameOf }, { id, type, date, data }, { fil
   const rows = [[t("act.signer"), me.name], [fieldName("date"), day(date)]];
   rows.push(...fieldRows(type, data, nameFor, (name) => !["event", "statement"].includes(name)));
   if (data.event)
-    rows.push([term("type", data.event.type), day(data.event.date)], ...fieldRows(data.event.type, data.event.data, nameFor));
+    rows.push([actName(data.event.type), day(data.event.date)], ...fieldRows(data.event.type, data.event.data, nameFor));
   const body = [
     says && h("p.says", says),
     facts(rows),
     h("details", h("summary", t("act.statement")), h("pre", { tabindex: 0 }, JSON.stringify(statement, null, 1))),
-    notice(final ? "warn" : "info", null, t(final ? "act.final" : "act.public")),
+    notice(final ? "warn" : "info", null, afterwards ?? t(final ? "act.final" : "act.public")),
   ];
   return (
-    (await modal(t("act.review", { type: term("type", type) }), body, [
+    (await modal(t("act.review", { type: actName(type) }), body, [
       ["", t("back"), "secondary"],
       ["sign", t("act.sign"), "sign"],
     ])) === "sign"
@@ -61,13 +62,23 @@ async function answerTo(id, left, waiting) {
   );
 }
 
+// The user has pressed Sign, and would take a bare "no signal" to mean that the act waits in the outbox.
+async function checkBeforeSigning(check, outlet) {
+  fill(outlet, notice("info", null, t("act.checking")));
+  try {
+    await check();
+  } catch (error) {
+    throw error instanceof NoAnswer ? refusal("not_signed") : error;
+  }
+}
+
 // Asks, signs and sends one event, then shows `next`. If the ledger refuses, nothing is left in the outbox and this throws why.
 export async function perform(company, event, { next, outlet, lastCheck, ...shown }) {
   const { left, mending } = company;
   const route = mending?.route ?? location.hash.slice(2);
   if (!(await confirmed(company, event, shown))) return false;
+  if (lastCheck) await checkBeforeSigning(lastCheck, outlet);
   fill(outlet, notice("info", null, t("act.sending")));
-  await lastCheck?.();
   await enqueue([event], {
     files: shown.files,
     mending,
@@ -87,7 +98,7 @@ export async function perform(company, event, { next, outlet, lastCheck, ...show
     fill(outlet);
     throw new Refusal(item.problems);
   }
-  outcome = { type: term("type", event.type), entry: item.receipts[0].index, repeated: item.receipts[0].repeated };
+  outcome = { type: actName(event.type), entry: item.receipts[0].index, repeated: item.receipts[0].repeated };
   if (location.hash === `#/${next}`) redraw();
   else go(next, true);
   return true;

@@ -6,6 +6,7 @@ import { rulingText } from "./doubts.js";
 import { fileList } from "./files.js";
 import { inspectionPanel, standingText } from "./life.js";
 import { action, badge, downloadButton, empty, facts, link, panel, serialRanges, termBadge, tonnes } from "./parts.js";
+import { actName } from "./values.js";
 
 export const objections = (verification) =>
   h(
@@ -88,7 +89,7 @@ function reversalPanel(each, project, company) {
     );
   return panel(
     [
-      `${term("type", "reversal")} · ${cubic(sum(each.losses.map((loss) => loss.volume_m3)))}`,
+      `${actName("reversal")} · ${cubic(sum(each.losses.map((loss) => loss.volume_m3)))}`,
       badge(t(`reversal.${each.intentional ? "intentional" : "accident"}`), each.intentional ? "bad" : "warn"),
       mark && badge(t(`life.${mark}`)),
     ],

@@ -1,10 +1,9 @@
-// A project's doubts, each with its records side by side and its ruling, and whatever else a verifier will ask about.
+// A project's doubts, each with its records side by side and its ruling.
 import { h } from "../dom.js";
 import { notice } from "../problems.js";
 import { types } from "../stock.js";
 import { day, fieldName, t, term } from "../words.js";
 import { actForm } from "./act.js";
-import { blockerList } from "./blockers.js";
 import { fileList } from "./files.js";
 import { badge, panel, table } from "./parts.js";
 import { valueText } from "./values.js";
@@ -104,24 +103,6 @@ export function doubtsPanel(checklist, project, company, mayRule) {
       t("doubt.title"),
       open > 0 && notice("warn", null, t(mayRule ? "doubt.to_rule" : "doubt.to_wait")),
       h("ul.plain.list", checklist.doubts.map(item)),
-    )
-  );
-}
-
-/**
- * What stops nothing by itself, and a verifier will still ask about.
- * @param {Checklist} checklist
- * @param {Project} project
- * @param {Company} company
- */
-export function cautionsPanel({ cautions, not_on_record }, project, company) {
-  const rows = not_on_record.map((item) => h("li", t(`check.${item}`), " ", badge(t("verify.not_on_record"), "warn")));
-  return (
-    cautions.length + rows.length > 0 &&
-    panel(
-      t("doubt.cautions"),
-      cautions.length > 0 && blockerList(cautions, project, company),
-      rows.length > 0 && [h("ul.plain.list.not-on-record", rows), h("p.hint", t("doubt.to_supply"))],
     )
   );
 }

@@ -8,6 +8,7 @@ import { actForm } from "./act.js";
 import { losses, yesOrNo } from "./controls.js";
 import { page } from "./parts.js";
 import { readProject } from "./project.js";
+import { actName, lotsByEntry } from "./values.js";
 
 /**
  * @typedef {import("./life.js").Company} Company
@@ -71,6 +72,7 @@ export async function mendScreen(company, entry) {
   const kept = Object.fromEntries(Object.entries(target.data).filter(([name]) => !ASKED[type].includes(name)));
   const form = actForm(company, type, {
     ...shown,
+    names: { ...shown.names, ...(project && lotsByEntry(project.installations)) },
     fields: { "": [...ASKED[type], ...(project ? ["date"] : []), "reason"] },
     initial: { ...target.data, date: target.date },
     custom: () => ({
@@ -86,7 +88,7 @@ export async function mendScreen(company, entry) {
       data: { ...about, action: "replace", reason, event: { type, date, data: { ...kept, ...typed } } },
     }),
   });
-  return formPage(top, `${term("type", "correction")} · ${term("type", type)}`, t(`life.mend_${type}`), form);
+  return formPage(top, `${term("type", "correction")} · ${actName(type)}`, t(`life.mend_${type}`), form);
 }
 
 /**
@@ -97,7 +99,7 @@ export async function voidScreen(company, entry) {
   const { target, about, shown, top } = await readCorrectable(entry);
   const fixed = { ...about, action: "void" };
   const form = actForm(company, "correction", { ...shown, fields: { "": ["reason"] }, fixed, final: true });
-  return formPage(top, `${t("life.void")} · ${term("type", target.type)}`, t("life.mend_reversal"), form);
+  return formPage(top, `${t("life.void")} · ${actName(target.type)}`, t("life.mend_reversal"), form);
 }
 
 /**

@@ -8,10 +8,12 @@ import { attachment } from "../signing.js";
 import { types } from "../stock.js";
 import { cubic, day, language, number, t, term } from "../words.js";
 import { actForm } from "./act.js";
+import { blockerList } from "./blockers.js";
 import { objections } from "./checks.js";
 import { losses, paragraph, rows, yesOrNo } from "./controls.js";
-import { page } from "./parts.js";
-import { readProject } from "./project.js";
+import { page, panel } from "./parts.js";
+import { isRegistrable, readProject } from "./project.js";
+import { lotsByEntry } from "./values.js";
 
 const CLAIMS = {
   "check.a1": ["timber_gwp_t", "baseline_gwp_t", "a1_evidence"],
@@ -35,10 +37,10 @@ async function reportAct({ code }) {
     needed: ["published"],
     custom: (form) => void form.files.set(file.digest, file),
     initial: { published: [file.digest] },
-    above: h(
-      "p",
-      h("button.secondary.wide", { type: "button", onclick: () => save(pdf, file.name) }, t("reports.read")),
-    ),
+    above: [
+      h("p", h("button.secondary.wide", { type: "button", onclick: () => save(pdf, file.name) }, t("reports.read"))),
+      notice("info", null, t("reports.blank_signature")),
+    ],
     tab: "documents",
   };
 }
@@ -48,6 +50,7 @@ const ACTS = {
     fields: ["items"],
     custom: (form) => ({ items: rows("items", form) }),
     initial: { items: project.estimate?.items.map(billItem) ?? [{}] },
+    above: notice("info", t("bill.sources"), t("bill.sources_text"), t("bill.levels_text")),
     broad: true,
   }),
   co_benefits: () => ({ fields: CLAIMS, tab: "details" }),
@@ -81,7 +84,7 @@ const ACTS = {
     custom: () => ({
       to: select(
         "to",
-        { required: true, of: "succession" },
+        { required: true, label: t("life.successor") },
         parties
           .filter(({ name, roles }) => roles.includes("promoter") && name !== project.promoter)
           .map(({ code, name }) => [code, name]),
@@ -101,16 +104,29 @@ const ACTS = {
         project: project.project,
       }),
     }),
-    final: true,
+    names: { [project.code]: project.project, ...lotsByEntry(project.installations) },
+    afterwards: t("reversal.afterwards"),
     tab: "checks",
   }),
 };
 
 const about = (project) => ({ fixed: { project: project.code }, names: { [project.code]: project.project } });
 
+// What the ledger would refuse a registration for, said before anything is filled in.
+function notRegistrablePage(company, project) {
+  const blockers = project.ex_ante_blockers;
+  return page(
+    { title: t("do.registration"), back: [`project/${project.code}`, project.project], narrow: true },
+    !project.validated && notice("warn", t("problem.not_validated"), t("project.validate_first")),
+    blockers.length > 0 && panel(t("blocker.title_ex_ante"), blockerList(blockers, project, company)),
+  );
+}
+
 export async function actScreen(company, type, code) {
   if (!Object.hasOwn(ACTS, type) || !company.may(type)) throw refusal("wrong_role");
   const project = await readProject(company, code);
+  if (type === "registration" && project.status === "draft" && !isRegistrable(project))
+    return notRegistrablePage(company, project);
   const { above, tab = "overview", broad, ...options } = await ACTS[type](project, company);
   const form = actForm(company, type, { ...about(project), ...options, next: `project/${project.code}/${tab}` });
   const word = type === "registration" && project.status !== "draft" ? "platform_code" : type;

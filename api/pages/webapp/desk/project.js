@@ -7,8 +7,9 @@ import { types } from "../stock.js";
 import { day, fieldName, number, t, term } from "../words.js";
 import { outcomeNotice } from "./act.js";
 import { blockerList } from "./blockers.js";
+import { cautionsPanel } from "./cautions.js";
 import { checksTab } from "./checks.js";
-import { cautionsPanel, doubtsPanel } from "./doubts.js";
+import { doubtsPanel } from "./doubts.js";
 import { timberTab } from "./events.js";
 import { balanceTable, billPanel, ecosocPanel, figureTab, figuresTab } from "./figures.js";
 import { fileList } from "./files.js";
@@ -18,23 +19,32 @@ import { SECTIONS } from "./project-details.js";
 import { dueList, statusBadges } from "./projects.js";
 import { fieldRows, isFile } from "./values.js";
 
-function blockersPanel(company, project, { cautions, not_on_record }) {
+export const isRegistrable = (project) => project.validated && !project.ex_ante_blockers.length;
+
+const registrationNotice = ({ me }, project) =>
+  isRegistrable(project) &&
+  notice(
+    "good",
+    null,
+    t("project.validated_text"),
+    me.roles.includes("registry") && action(`act/registration/${project.code}`, t("do.registration"), "primary"),
+  );
+
+function unblockedNotice(project, onPaper, { cautions, not_on_record }) {
+  if (onPaper && project.validated) return notice("good", null, t("blocker.none_validated"));
+  if (!onPaper && project.certified_credits <= project.standing) return notice("good", null, t("blocker.none_issued"));
+  const asksMore = cautions.length > 0 || not_on_record.some((item) => item !== "public_report");
+  return notice("good", null, t(onPaper ? "blocker.none_ex_ante" : "blocker.none"), asksMore && t("doubt.asks_more"));
+}
+
+function blockersPanel(company, project, checklist) {
   if (project.status === "cancelled") return notice("bad", null, t("project.cancelled"));
   const onPaper = project.status === "draft" && !project.installations.length;
   const first = onPaper ? project.ex_ante_blockers : project.blockers;
   const later = onPaper ? project.blockers.filter(({ code }) => !first.some((each) => each.code === code)) : [];
-  const ready = onPaper
-    ? "blocker.none_ex_ante"
-    : project.certified_credits > project.standing
-      ? "blocker.none"
-      : "blocker.none_issued";
   return panel(
     t(onPaper ? "blocker.title_ex_ante" : "blocker.title"),
-    first.length
-      ? blockerList(first, project, company)
-      : cautions.length + not_on_record.length
-        ? notice("info", null, t("doubt.no_blockers"))
-        : notice("good", null, t(ready)),
+    first.length ? blockerList(first, project, company) : unblockedNotice(project, onPaper, checklist),
     later.length > 0 &&
       h("details", h("summary", t("blocker.later", { count: later.length })), blockerList(later, project, company)),
   );
@@ -53,7 +63,7 @@ function actsPanel({ may, me }, project, duties) {
     corrective_plan: (own || registry) && needsPlan,
     consent: may("consent") && needsPlan,
     monitoring_record: own && live && project.status === "executed",
-    registration: registry && live,
+    registration: registry && live && (project.status !== "draft" || isRegistrable(project)),
     public_report: own || registry,
     reversal: (own || registry || may("verification")) && live && project.installations.length > 0,
     lapse: registry && live && project.monitoring_ends_on,
@@ -88,6 +98,7 @@ async function overviewTab(company, project) {
       project.outstanding > 0 && [t("life.outstanding"), number(project.outstanding)],
     ]),
     standingNotice(await get(`/registry/projects/${project.code}/standing`)),
+    registrationNotice(company, project),
     doubtsPanel(checklist, project, company, false),
     h(
       "div.columns.uneven",

@@ -26,6 +26,7 @@ export const oversees = ({ me }) => me.roles.includes("verifier") || me.roles.in
 
 export const statusBadges = (project) => [
   termBadge("project_status", project.status),
+  project.validated && badge(t("project.validated"), "good"),
   project.ecosoc && badge("ECOSOC", "good"),
   project.lapsed && badge(t("project.lapsed"), "bad"),
   project.outstanding > 0 && badge(`${t("life.outstanding")}: ${number(project.outstanding)}`, "bad"),

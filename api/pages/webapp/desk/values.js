@@ -5,6 +5,16 @@ import { canonical, grouped } from "../signing.js";
 import { types } from "../stock.js";
 import { day, fieldName, has, number, t, term } from "../words.js";
 
+// In a row of values, these mean nothing without their names.
+const NAMED_IN_A_ROW = ["service_life_years", "level", "stored_kg_m3", "emissions_kg_m3"];
+
+// An act is called as on its button. The types' own titles stay, since people's sheets use them.
+export const actName = (type) => (has(`act.name_${type}`) ? t(`act.name_${type}`) : term("type", type));
+
+// For `names`, so that a summary gives an installation's lot in place of its entry.
+export const lotsByEntry = (installations) =>
+  Object.fromEntries(installations.map(({ entry, lot }) => [`entry:${entry}`, lot]));
+
 export const choiceText = (name, value) => {
   if (["confirmed", "failed"].includes(name)) return t(`check.${value}`);
   return name === "process" && has(`footprint.process.${value}`)
@@ -31,7 +41,11 @@ export function valueText(name, spec, value, names) {
     case "nested":
       return Object.entries(spec.properties)
         .filter(([key]) => key in value)
-        .map(([key, inner]) => (key === "entry" ? t("desk.entry", value) : valueText(key, inner, value[key], names)))
+        .map(([key, inner]) => {
+          if (key === "entry") return names(`entry:${value.entry}`) || t("desk.entry", value);
+          const text = valueText(key, inner, value[key], names);
+          return NAMED_IN_A_ROW.includes(key) ? `${fieldName(key, name)}: ${text}` : text;
+        })
         .join(" · ");
     case "quantity":
       return number(value) + unit;
