@@ -19,6 +19,7 @@ from cerna.ledger.store.metering import count_rows
 from cerna.ledger.views.access import forbidden
 from cerna.ledger.views.batches import BatchSummary, BatchView, EventView, batch_summary, batch_view, event_views
 from cerna.ledger.views.books.finding import look_up_lot
+from cerna.ledger.views.departures import Departures, departures
 from cerna.ledger.views.explanation import ExplainedEvent, explain_history
 from cerna.ledger.views.history import STEPS_IN_AN_ANSWER, history
 from cerna.ledger.views.paging import DEFAULT_PAGE_ITEMS, Page, page_of
@@ -75,6 +76,13 @@ def list_events(
         start = entries.index(after) + 1 if after else 0
         items = event_views(snapshot.state, told.steps[start : start + limit], told.shares, snapshot.leaves_at, reader)
     return {"items": items, "next": entries[start + limit - 1] if start + limit < len(entries) else None}
+
+
+@router.get("/batches/{code}/loads")
+def list_loads(ledger: TheLedger, reader: SignedReader, code: str) -> Departures:
+    """The loads drawn from a lot that the caller sent, hauled or received, or might log again as a haulier."""
+    with ledger.read() as snapshot:
+        return departures(snapshot.state, by_code(snapshot.state, Batch, code), reader)
 
 
 @router.get("/batches/{code}/token")

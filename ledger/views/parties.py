@@ -16,6 +16,8 @@ class KeyView(TypedDict):
     revoked_at: int | None
     invitation_until: str | None
     job: str | None
+    enrolled: bool  # a device made it, with an invitation
+    invited_as: str | None  # that invitation's label
 
 
 class PartyView(TypedDict):
@@ -34,9 +36,10 @@ class NoticeView(TypedDict):
     author: str
     reason: str
     lots: list[str]
+    batches: list[str]  # their codes
 
 
-def _key_view(key: Key) -> KeyView:
+def _key_view(key: Key, invitation: Key | None) -> KeyView:
     return {
         "public_key": key.key,
         "label": key.label,
@@ -44,11 +47,16 @@ def _key_view(key: Key) -> KeyView:
         "revoked_at": key.revoked_at,
         "invitation_until": key.invitation_until,
         "job": key.job,
+        "enrolled": invitation is not None,
+        "invited_as": invitation.label if invitation else None,
     }
 
 
 def party_view(state: State, party: Party, reader: Reader = OPERATOR) -> PartyView:
-    keys = [_key_view(key) for key in sorted(state.scan(Key, party.key), key=lambda key: key.added_at)]
+    granted = sorted(state.scan(Key, party.key), key=lambda key: key.added_at)
+    # An invitation is spent by the very entry that adds its device's key.
+    spent = {key.revoked_at: key for key in granted if key.invitation_until}
+    keys = [_key_view(key, spent.get(key.added_at)) for key in granted]
     details = reader.data(party.details, party.key)
     return {"code": party.key, "name": party.name, "roles": list(party.roles), "details": details, "keys": keys}
 
@@ -62,6 +70,7 @@ def notice_view(state: State, notice: Notice) -> NoticeView:
         "author": state.need(Party, notice.author).name,
         "reason": notice.reason,
         "lots": [batch.lot for batch in state.need_all(Batch, notice.batches)],
+        "batches": list(notice.batches),
     }
 
 
