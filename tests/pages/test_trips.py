@@ -50,6 +50,9 @@ def test_a_trip_is_not_valid_until_the_server_has_it(phone, world):
     page.context.set_offline(True)
     visit(page, "trip-form")
     type_in(page, TRIP)
+    page.get_by_role("button", name="Make the document").click()
+    expect(page.locator("[data-name=carrier_nif]")).to_contain_text("This is needed")  # the ledger has none
+    type_in(page, {"NIF of the carrier": "B00000026"})
     look(page, "trip-form")
     page.get_by_role("button", name="Make the document").click()
     expect(page.get_by_role("alert")).to_contain_text("Not a valid DeCA yet")
@@ -59,10 +62,6 @@ def test_a_trip_is_not_valid_until_the_server_has_it(phone, world):
     expect(page.get_by_role("alert")).to_contain_text("NIF of the shipper: It is not a valid NIF")
     page.get_by_role("link", name="Mend").click()
     type_in(page, {"NIF of the shipper": "B00000018"})
-    page.get_by_role("button", name="Make the document").click()
-    expect(page.get_by_role("alert")).to_contain_text("NIF of the carrier: This is needed")
-    page.get_by_role("link", name="Mend").click()
-    type_in(page, {"NIF of the carrier": "B00000026"})
     page.route("**/api/v1/deca", lose_reply, times=1)
     with page.expect_event("requestfailed"):
         page.get_by_role("button", name="Make the document").click()

@@ -4,9 +4,11 @@ import { refusal } from "./api.js";
 import { exceeds, readings } from "./decimal.js";
 import { fill, h, icon } from "./dom.js";
 import { municipalityInput } from "./municipality.js";
+import { sync, syncIfStale } from "./outbox.js";
 import { problemText } from "./problems.js";
 import { attachment, readCode } from "./signing.js";
 import { SPECIES, types } from "./stock.js";
+import { onChange, recall } from "./storage.js";
 import { DECIMAL_MARK, day, fieldName, has, number, t, term, today } from "./words.js";
 
 const MAX_FILE_BYTES = 25 << 20;
@@ -283,11 +285,34 @@ function optionsFor(name, { control, enum: choices }, { parties, sites }) {
     .map((party) => [party.code, party.name]);
 }
 
+// A choice of project or receiver gains those that the ledger tells of while the form is open.
+function freshSelect(name, spec, { company }) {
+  const control = select(name, spec, optionsFor(name, spec, company));
+  const why = h("span.hint", { role: "status" });
+  const lacksProjects = () => spec.control === "project" && control.input.options.length === 1;
+  const explain = () => fill(why, lacksProjects() && t("hint.no_projects"));
+  control.input.after(why);
+  explain();
+  onChange(async () => {
+    const seen = !company.left?.aborted && (await recall("seen"));
+    if (!seen) return;
+    Object.assign(company, { parties: seen.parties, sites: seen.sites });
+    const offered = [...control.input.options].map((option) => option.value);
+    const added = optionsFor(name, spec, seen).filter(([value]) => !offered.includes(value));
+    control.input.append(...added.map(([value, label]) => h("option", { value }, label)));
+    explain();
+  });
+  if (lacksProjects()) sync();
+  else syncIfStale();
+  return control;
+}
+
 export function controlFor(name, spec, form) {
   const kind = spec.items ?? spec;
   const options = optionsFor(name, kind, form.company);
   if (kind.control === "file") return files(name, spec, form);
   if (spec.control === "municipality") return framed(name, spec, ...municipalityInput(name));
+  if (types[spec.of]?.timber && ["project", "party"].includes(spec.control)) return freshSelect(name, spec, form);
   if (options) return (spec.items ? ticks : select)(name, spec, options);
   return ({ quantity, whole, flag, day: date, many: joined, nested: joined }[spec.control] ?? line)(name, spec);
 }

@@ -1,7 +1,7 @@
 // The frame: it routes, draws the dock and keeps the outbox moving.
 import { fill, h, icon } from "./dom.js";
 import { openHelp } from "./help.js";
-import { canChange, sync } from "./outbox.js";
+import { canChange, sync, syncIfStale } from "./outbox.js";
 import { failure, notice } from "./problems.js";
 import { SCREENS } from "./screens.js";
 import { company } from "./stock.js";
@@ -12,6 +12,7 @@ import { forgetUnfinished, resumeUnfinished, retype, typedIn, unfinishedAddress 
 import { LANGUAGES, chooseLanguage, language, t } from "./words.js";
 
 const RETRY_EVERY_MS = 30_000;
+const STOCK_EVERY_MS = 60_000;
 const [main, dock, signal, languages, help] = ["main", "#dock", "#signal", ".languages", "#help"].map((selector) =>
   document.querySelector(selector),
 );
@@ -33,7 +34,7 @@ function drawFrame({ device, items, online, revoked }, screens, current) {
         "aria-current": screen === current ? "page" : screen.path === current.under && "true",
       },
       icon(screen.tab),
-      t(`tab.${screen.path}`),
+      h("span.name", t(`tab.${screen.path}`)),
       screen.path === "outbox" && pending.length > 0 && count,
     );
   fill(dock, screens.filter((screen) => screen.tab).map(tab)).hidden = !device;
@@ -81,10 +82,13 @@ async function draw(navigated) {
     known.items.map((item) => [item.place, item.state]),
   ]);
   if (!moved && (!shown.live || shown.facts === facts)) return;
+  const isFirst = !shown.address; // starting syncs anyway
   shown.leave.abort();
   forgetUnfinished();
   if (moved) isTyping = false;
+  if (moved && screen.fresh && !isFirst) syncIfStale();
   const mine = (shown = { address: location.hash, facts, live: screen.live, leave: new AbortController() });
+  mine.fresh = screen.fresh;
   let nodes;
   try {
     nodes = await screen.show({ ...known, left: mine.leave.signal }, ...(screen.path === path ? parts : []));
@@ -138,6 +142,7 @@ async function start() {
   const hasEventsToSend = async () => (await company()).items.some((item) => !["sent", "refused"].includes(item.state));
   setInterval(async () => ((await hasEventsToSend()) || (await hasTripsToSend())) && sync(), RETRY_EVERY_MS);
   setInterval(syncIfSeen, 10 * RETRY_EVERY_MS);
+  setInterval(() => shown.fresh && !document.hidden && syncIfStale(), STOCK_EVERY_MS);
   onChange(() => draw(false));
   await draw(true);
   if ((await company()).device) settleIn();

@@ -8,6 +8,7 @@ import { allItems, announce, dropItem, itemAt, keep, putItem, recall } from "./s
 import { refreshTrips, sendTrips } from "./trips/book.js";
 
 const MAX_SENT_KEPT = 100;
+const FRESH_FOR_MS = 10_000;
 const MAX_ITEM_FILES_BYTES = 40 << 20;
 
 export const canChange = (item) => ["waiting", "held", "refused"].includes(item?.state);
@@ -162,11 +163,18 @@ async function syncOnce() {
 }
 
 let nextSync;
+let lastSyncMs = -Infinity;
 
 // One tab syncs at a time, and requests made meanwhile share one more round.
 export function sync() {
   return (nextSync ??= navigator.locks.request("cerna-sync", async () => {
     nextSync = undefined;
+    lastSyncMs = performance.now();
     if (await recall("device")) await syncOnce();
   }));
+}
+
+// For a screen that shows what others may have changed. It never waits for the answer.
+export function syncIfStale() {
+  if (navigator.onLine && performance.now() - lastSyncMs > FRESH_FOR_MS) sync();
 }

@@ -5,7 +5,7 @@
  * @typedef {{id?: string, type: string, date: string, data: Data}} Event
  * @typedef {{batch: string, volume_m3: string}} Draw
  * @typedef {{code: string, field?: string, serious?: boolean, value?: string, expected?: string}} Finding
- * @typedef {{code: string, name: string, roles: string[]}} Party
+ * @typedef {{code: string, name: string, roles: string[], lacksNif?: boolean}} Party
  */
 
 /**

@@ -1,6 +1,7 @@
 // Every screen: #/PATH/A/B shows what `show(company, A, B)` returns, to a party with one of `roles` (any, if absent).
 // `tab` is its dock icon (word `tab.PATH`), `under` the tab that it lights, and `live` redraws it when the data changes.
 // A screen with data of its own gives as `live` the function that reads it.
+// A `fresh` screen asks the ledger for news when it is opened, and while it stays open.
 // The app opens at the first screen whose `home(roles)` is true, or else at the first tab.
 import { DESK_SCREENS } from "./desk/screens.js";
 import { MILL_SCREENS } from "./mill/screens.js";
@@ -22,7 +23,7 @@ import { TRIP_SCREENS } from "./trips/screens.js";
 const HOLDERS = types.transport.authors;
 
 export const SCREENS = [
-  { path: "stock", show: stockScreen, roles: HOLDERS, tab: "stock", live: true },
+  { path: "stock", show: stockScreen, roles: HOLDERS, tab: "stock", live: true, fresh: true },
   ...TRIP_SCREENS,
   ...DESK_SCREENS,
   { path: "scan", show: scanScreen, tab: "scan" },

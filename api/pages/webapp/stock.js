@@ -33,8 +33,11 @@ export async function refreshStock(counted) {
   ]);
   const holders = new Set([me.code, ...(me.roles.includes("haulier") ? mandates.holders : [])]);
   const lots = (await Promise.all([...holders].map((holder) => getAll("/stock", { holder })))).flat();
+  // A person's number comes as null, and the ledger puts it in a document only for a party linked by a mandate.
+  const linked = [...mandates.holders, ...mandates.hauliers];
+  const lacksNif = (code, { tax_id }) => !tax_id && !(tax_id === null && linked.includes(code));
   const directory = parties
-    .map(({ code, name, roles }) => ({ code, name, roles }))
+    .map(({ code, name, roles, details }) => ({ code, name, roles, lacksNif: lacksNif(code, details) }))
     .sort((a, b) => a.name.localeCompare(b.name));
   await keep("seen", { me, parties: directory, mandates, notices, sites, lots, counted });
 }

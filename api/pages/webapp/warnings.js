@@ -2,6 +2,7 @@
 // what the phone can tell by itself when there is none.
 import { NoAnswer, Refusal, post } from "./api.js";
 import { fill, h } from "./dom.js";
+import { repeatedLoadNotice } from "./loads.js";
 import { findingList, notice } from "./problems.js";
 import { drawsOf } from "./shapes.js";
 import { isListed } from "./species.js";
@@ -121,15 +122,31 @@ export const noCreditsNotice = (gaps) =>
   gaps.length > 0 && notice("warn", t("warning.no_credits"), gapList([...new Set(gaps)]));
 
 /**
+ * A mill may move timber between its own plants. Anyone else's load with no receiver is likely a slip.
+ * @param {Company} company
+ * @param {Event} event
+ */
+function noReceiverNotice({ lotOf, parties }, { type, data }) {
+  if (type !== "transport" || data.to) return false;
+  const holder = parties.find(({ code }) => code === lotOf(drawsOf(data)[0].batch)?.holder_code);
+  return holder?.roles.includes("mill") === false && notice("warn", null, t("warning.no_receiver", holder));
+}
+
+/**
  * @param {Company} company
  * @param {Event[]} events
  */
 async function warningsOf(company, events) {
   const stated = events.map((event) => event.data.event ?? event);
-  const tried = await ledgerFindings(company, events);
+  const [tried, repeated] = await Promise.all([
+    ledgerFindings(company, events),
+    repeatedLoadNotice(company, events[0]),
+  ]);
   const worth = (tried ?? stated.flatMap(phoneFindings)).filter((finding) => isWorthAStop(finding, stated));
   const findings = [...new Map(worth.map((finding) => [JSON.stringify(finding), finding])).values()];
   return [
+    repeated,
+    noReceiverNotice(company, events[0]),
     noCreditsNotice(stated.flatMap((event) => newBarriers(company, event))),
     findings.length > 0 &&
       notice(

@@ -2,6 +2,7 @@
 import { get, getAll, refusal } from "../api.js";
 import { fill, h } from "../dom.js";
 import { line } from "../fields.js";
+import { keyName, keyOrigin, withKeyWarning } from "../keys.js";
 import { grouped, newCode } from "../signing.js";
 import { types } from "../stock.js";
 import { day, fieldName, number, t, term, today } from "../words.js";
@@ -33,8 +34,9 @@ export const isAccredited = (stated) =>
 
 function standing(party) {
   const keys = party.keys.filter(isCurrent);
+  const keyless = party.keys.some((key) => !key.invitation_until) ? "keys.all_revoked" : "parties.no_keys";
   return [
-    !keys.some((key) => !key.invitation_until) && badge(t(keys.length ? "parties.invited" : "parties.no_keys"), "warn"),
+    !keys.some((key) => !key.invitation_until) && badge(t(keys.length ? "parties.invited" : keyless), "warn"),
     party.roles.includes("verifier") &&
       (isAccredited(party.accreditation)
         ? badge(t("parties.accredited"), "good")
@@ -86,14 +88,11 @@ export async function partiesScreen(company) {
 function keysPanel(company, party) {
   const outlet = h("div");
   function row(key) {
-    const [name, isThis] = [
-      key.label ?? t(key.invitation_until ? "join.invitation" : "company.unnamed"),
-      key.public_key === company.device.key.public,
-    ];
+    const [name, isThis] = [keyName(key), key.public_key === company.device.key.public];
     const act = {
       type: "revocation",
       data: { public_key: key.public_key },
-      says: t("parties.revokes", { key: name, name: party.name }),
+      says: withKeyWarning(key, t("parties.revokes", { key: name, name: party.name })),
       final: true,
       next: `party/${party.code}`,
       outlet,
@@ -112,6 +111,7 @@ function keysPanel(company, party) {
             ? t("company.invited_until", { day: day(key.invitation_until) })
             : `${key.public_key.slice(0, 12)}… · ${t("desk.entry", { entry: key.added_at })}`,
         ),
+        keyOrigin(key) && h("small", keyOrigin(key)),
       ),
       isThis ? badge(t("parties.this_browser")) : revoke,
     );

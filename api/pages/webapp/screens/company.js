@@ -3,6 +3,7 @@ import { refusal, submit } from "../api.js";
 import { fill, h } from "../dom.js";
 import { line, select } from "../fields.js";
 import { readAll } from "../form.js";
+import { keyName, keyOrigin, withKeyWarning } from "../keys.js";
 import { enqueue, sync } from "../outbox.js";
 import { attempt, notice } from "../problems.js";
 import { qrCode } from "../qr.js";
@@ -26,7 +27,7 @@ function phones({ me, device, items, may }) {
     .map(({ data }) => data.public_key);
   function keyRow(key) {
     const isThis = key.public_key === device.key.public;
-    const name = key.label ?? t(key.invitation_until ? "join.invitation" : "company.unnamed");
+    const name = keyName(key);
     const detail = isThis
       ? t("company.this_phone")
       : key.invitation_until
@@ -34,7 +35,7 @@ function phones({ me, device, items, may }) {
         : `${key.public_key.slice(0, 8)}…`;
     async function revoke() {
       if (isThis && pending.length) throw refusal("outbox_first");
-      if (confirm(t("company.revoke_sure", { name })))
+      if (confirm(withKeyWarning(key, t("company.revoke_sure", { name }))))
         await enqueue([{ type: "revocation", date: today(), data: { public_key: key.public_key } }], {
           title: "company.revocation",
         });
@@ -44,7 +45,7 @@ function phones({ me, device, items, may }) {
       { "aria-label": `${t("company.revoke")}: ${name}`, onclick: attempt(outlet, revoke) },
       t("company.revoke"),
     );
-    const about = [detail, key.job && t(`job.${key.job}`)].filter(Boolean).join(" · ");
+    const about = [detail, !isThis && keyOrigin(key), key.job && t(`job.${key.job}`)].filter(Boolean).join(" · ");
     if (!isThis && !may("key")) return row(name, about);
     return row(name, about, revoking.includes(key.public_key) ? h("span.badge.warn", t("state.waiting")) : button);
   }

@@ -1,14 +1,16 @@
 // Mending an event that is already in the log, or adding evidence to it. Nothing is erased.
 import { get, refusal } from "../api.js";
-import { h } from "../dom.js";
+import { go, h } from "../dom.js";
 import { settleBatch } from "../draws.js";
 import { line } from "../fields.js";
 import { EventForm, readAll } from "../form.js";
+import { checkEstimate, weighedMeasure } from "../mill/corrected-estimate.js";
 import { SET_BY_OUTPUTS, isRun, outputsOf, runOf, withItsOutputs, withItsRun } from "../mill/run-corrections.js";
 import { enqueue, sync } from "../outbox.js";
 import { attempt } from "../problems.js";
 import { canonical } from "../signing.js";
 import { types } from "../stock.js";
+import { tripOfLoad } from "../trips/corrected-load.js";
 import { cubic, day, t, term, today } from "../words.js";
 import { timberForm } from "./log.js";
 import { heading, typedBefore } from "./parts.js";
@@ -54,7 +56,10 @@ export async function correctScreen(company, code, entry) {
   const { type, date, data } = earlier?.event ?? event;
   const why = line("why", { ...types.correction.fields.reason });
   const names = Object.fromEntries(event.takes.map((take) => [take.batch, take.lot]));
-  const form = timberForm(company, type, { initial: { date, data }, custom: { why }, correcting: true, names });
+  const weighed = weighedMeasure(event.data);
+  const trip = await tripOfLoad(company, { type, date, data });
+  const initial = { date, data };
+  const form = timberForm(company, type, { initial, custom: { why }, correcting: true, names, weighed });
   if (outputs.length) for (const name of SET_BY_OUTPUTS) form.controls[name].node.hidden = true;
   function itemFor(reason, restated) {
     const corrections = together({ target: event, event: restated }).map(({ target, event: stated }) => ({
@@ -68,10 +73,16 @@ export async function correctScreen(company, code, entry) {
   function finish({ date: newDate, data: { why: reason, ...typed } }) {
     const newData = typed.from ? settleBatch(company, type, typed, event.data, true) : { ...typed, batch: event.batch };
     if (canonical([newDate, newData]) === canonical([event.date, event.data])) throw refusal("unchanged");
+    checkEstimate(event.data, newData);
     return itemFor(reason, { type, date: newDate, data: newData });
   }
-  const above = [h("p.lead", t("correct.text")), links];
-  const node = await form.render(finish, { button: t("correct.sign"), above });
+  const above = [h("p.lead", t("correct.text")), links, trip.told];
+  async function after({ date: newDate, ...typed }) {
+    await trip.amend({ type, date: newDate, data: typed });
+    go("outbox", true);
+  }
+  const node = await form.render(finish, { button: t("correct.sign"), above, after });
+  weighed?.watch(form);
   why.set(earlier?.reason);
   form.refresh?.();
   const outlet = h("div");

@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import { line } from "../fields.js";
 import { readAll } from "../form.js";
 import { installSteps, mustInstallFirst } from "../install.js";
+import { deviceName } from "../keys.js";
 import { sync } from "../outbox.js";
 import { attempt, notice } from "../problems.js";
 import { fromUrlSafe, invitationKey, newKey, signStatement } from "../signing.js";
@@ -74,6 +75,7 @@ export async function joinScreen({ device, revoked, me, items }, party, seed) {
   if (device && device.party !== party && items.some((item) => item.state !== "sent"))
     return refuse(t("join.others_events", { name: me.name }));
   const [outlet, label] = [h("div"), line("label", types.key.fields.label)];
+  label.set(deviceName());
   async function join() {
     if (!(await recall("joining"))) await beginJoining(party, seed, readAll([label]).label);
     await finishJoining().catch((error) =>

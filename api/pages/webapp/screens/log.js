@@ -24,7 +24,7 @@ export const takesDraws = (type, data) =>
 
 // A timber event's form, for a new event, a mended one or a correction.
 /** @type {(company: any, type: string, options: Record<string, any>) => EventForm} */
-export function timberForm(company, type, { initial, lot, custom = {}, correcting = false, names }) {
+export function timberForm(company, type, { initial, lot, custom = {}, correcting = false, names, weighed }) {
   const { layout } = types[type];
   const draws = takesDraws(type, initial?.data);
   const alike = (other) =>
@@ -37,7 +37,13 @@ export function timberForm(company, type, { initial, lot, custom = {}, correctin
   if (draws)
     custom = {
       ...custom,
-      from: drawsControl(company, company.lots.filter(alike), { label, checked: !correcting, names, measure, dated }),
+      from: drawsControl(company, company.lots.filter(alike), {
+        label,
+        checked: !correcting,
+        names,
+        measure: measure ?? weighed,
+        dated,
+      }),
     };
   const omit = ["batch", "input_m3", ...(draws || !("from" in types[type].fields) ? [] : ["from", "lot"])];
   if (correcting && !initial.data.lot) omit.push("lot");

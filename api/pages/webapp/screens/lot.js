@@ -1,8 +1,10 @@
 // One lot: what can be done with it next, and its history.
 import { nextActions } from "../actions.js";
 import { Refusal, get } from "../api.js";
+import { changeTexts } from "../changes.js";
 import { downloads } from "../desk/parts.js";
 import { fill, h, icon, tile } from "../dom.js";
+import { loadsSection } from "../loads.js";
 import { isRun } from "../mill/run-corrections.js";
 import { findingList, notice } from "../problems.js";
 import { grouped, readCode } from "../signing.js";
@@ -12,7 +14,24 @@ import { cubic, day, number, t, term } from "../words.js";
 import { gapSection } from "./gaps.js";
 import { describe, heading, section } from "./parts.js";
 
-function eventRow(event, code, me) {
+const isSettled = (event) => event.settled.includes("volume_m3");
+
+// What the event said before a correction, a measured receipt or the end of its felling.
+function earlierValues(event, nameOf) {
+  const { volume_m3 = event.data.from?.[0].volume_m3 } = event.data;
+  const settled = event.type === "harvest" ? "changes.felling_ended" : "changes.measured";
+  const corrected = (correction) => [
+    h("small", `${day(correction.date)} · ${t("notices.line", correction)}`),
+    changeTexts(event, correction, nameOf).map((text) => h("small", text)),
+  ];
+  const lines = [
+    isSettled(event) && volume_m3 && h("small", t(settled, { volume: cubic(volume_m3) })),
+    ...event.corrections.map(corrected),
+  ];
+  return lines.some(Boolean) && h("div.earlier", lines);
+}
+
+function eventRow(event, code, { me, nameOf }) {
   const { data } = event;
   const facts = [
     cubic(event.volume_m3),
@@ -31,6 +50,7 @@ function eventRow(event, code, me) {
     event.received_on && h("span.badge.good", t("lot.received")),
     h("small", event.author, event.to && ` → ${event.to}`),
     h("small", [event.batch !== code && !isRun(event) && event.lot, ...facts].filter(Boolean).join(" · ")),
+    earlierValues(event, nameOf),
     findingList(event.findings.filter((finding) => finding.serious || finding.code === "weight_differs")),
     event.data.from_yard && h("small", t("yard.drawn", { lots: event.takes.map((take) => take.lot).join(", ") })),
     event.author === me.name &&
@@ -73,6 +93,13 @@ function summary(lot, volume_m3, holder) {
   ];
 }
 
+// Why a lot that is not in the company's stock offers nothing to log.
+function whyNotInStock({ code, left_m3, events }, me) {
+  const own = events.filter((event) => event.batch === code && !event.voided);
+  if (Number(left_m3)) return own.some((event) => event.author === me.name) ? "lot.sent_on" : "lot.not_yours";
+  return own.some((event) => event.type === "harvest" && isSettled(event)) ? "lot.felling_ended" : "lot.used_up";
+}
+
 // With its label's token, where this company may have it, so that it opens what a buyer's scan would.
 function publicLink(code) {
   const link = h("a", { href: `/b/${code}?lang=${document.documentElement.lang}` }, t("lot.public_page"));
@@ -87,7 +114,7 @@ export function lotScreen(company, typed = "") {
   const code = readCode(typed);
   if (!code) return [heading(t("scan.title")), notice("warn", null, t("problem.bad_code"))];
   const lot = company.lotOf(code);
-  const [top, lacks, past] = [h("div"), h("div.sections"), h("div.sections")];
+  const [top, lacks, loads, past] = [h("div"), h("div.sections"), h("div.sections"), h("div.sections")];
   if (lot) {
     const [best, ...others] = nextActions(lot, company);
     fill(
@@ -103,6 +130,7 @@ export function lotScreen(company, typed = "") {
   } else fill(top, heading(grouped(code), t("lot.eyebrow")));
 
   function showHistory(batch) {
+    loadsSection(code).then((listed) => fill(loads, listed));
     const run = batch.events.find((event) => event.batch === code && isRun(event));
     if (lot) fill(lacks, gapSection(company, lot, batch.events));
     else if (run && !run.voided && Number(batch.left_m3) === 0)
@@ -113,7 +141,7 @@ export function lotScreen(company, typed = "") {
       fill(
         top,
         summary(batch, batch.left_m3, batch.holder),
-        notice("info", null, t(Number(batch.left_m3) ? "lot.not_yours" : "lot.used_up", { holder: batch.holder })),
+        notice("info", null, t(whyNotInStock(batch, company.me), { holder: batch.holder })),
       );
     fill(
       past,
@@ -121,7 +149,7 @@ export function lotScreen(company, typed = "") {
         t("lot.history"),
         h(
           "ol.plain.timeline",
-          batch.events.toReversed().map((event) => eventRow(event, code, company.me)),
+          batch.events.toReversed().map((event) => eventRow(event, code, company)),
         ),
         batch.complete === false && h("p.hint", t("withheld.earlier")),
         publicLink(code),
@@ -147,5 +175,5 @@ export function lotScreen(company, typed = "") {
     );
   }
   get(`/batches/${code}`, { whole: "false" }).then(showHistory, showUnknown);
-  return [top, lacks, past];
+  return [top, lacks, loads, past];
 }

@@ -107,8 +107,14 @@ function followParties(controls, company, earlier) {
     const nif = controls[`${side}_nif`];
     /** @param {string} name */
     const isNamed = (name) => folded(name) === folded(controls[side].input.value);
-    const showNif = () =>
-      (nif.node.hidden = !nif.input.ariaInvalid && company.parties.some(({ name }) => isNamed(name)));
+    const party = () => company.parties.find(({ name }) => isNamed(name));
+    const showNif = () => (nif.node.hidden = !nif.input.ariaInvalid && Boolean(party()) && !party()?.lacksNif);
+    const { read } = nif;
+    nif.read = () => {
+      const isOnRecord = !party()?.lacksNif || earlier.some((each) => isNamed(each[side] ?? "") && each[nif.name]);
+      if (!isOnRecord && !read()) throw refusal("missing", { field: nif.name });
+      return read();
+    };
     controls[side].input.addEventListener("input", () => {
       const last = earlier.find((each) => isNamed(each[side] ?? ""));
       nif.set(last?.[`${side}_nif`]);
