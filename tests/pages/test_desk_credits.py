@@ -218,7 +218,7 @@ def test_a_verifier_signs_only_the_figures_that_were_on_screen(phone, world):
     page.get_by_role("button", name="Examine the project as it now stands").click()
     expect(page.locator("main")).to_contain_text("Your answers to what is the same are kept")
     blank = page.locator(".checklist > li:not(:has(:checked)) b")
-    expect(blank).to_have_text(["Emissions A1–A5", "Net balance"])  # 5 km more do not cost a whole credit
+    expect(blank).to_have_text(["Emissions A1–A5", "Net benefit"])  # 5 km more do not cost a whole credit
     expect(page.locator("[data-name=summary] textarea")).to_have_value("Seen on site")
     size = world.size
     world.add([{"type": "party", "date": "2025-01-15", "name": "Other", "roles": "buyer"}], REGISTRY)
