@@ -100,7 +100,7 @@ def test_from_enrolment_to_a_verified_label(phone, new_page, server, world):
     attach(promoter, works_certificate="47.5 m³ installed")
     type_in(promoter, {"Certified volume": "47.5"})
     sign_act(promoter)
-    expect(promoter.locator("main")).to_contain_text("Nothing stops it by itself")
+    expect(promoter.locator("main")).to_contain_text("Nothing. A verifier can now verify it.")
 
     buyer = new_page()
     buyer.goto(f"{server}/b/{lot}")
