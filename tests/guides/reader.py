@@ -7,6 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 MARGIN_PX = 12
+MAX_REDRAWS = 5
 WEBP_QUALITY = 55
 
 
@@ -92,6 +93,11 @@ class Reader:
             button.click()
         return started.value
 
+    def _box(self, selector):
+        """A screen is drawn again when its data arrives, and an element that has just been replaced has no box."""
+        boxes = (self.page.locator(selector).first.bounding_box() for _ in range(MAX_REDRAWS))
+        return next(filter(None, boxes))
+
     def picture(self, name, top, bottom=None):
         """The band of the screen from the top of one element to the foot of another."""
         self.picture_names.add(name)
@@ -105,8 +111,7 @@ class Reader:
         self.page.set_viewport_size(size | {"height": whole_px})  # so that the dock covers nothing
         self.page.evaluate("() => { document.activeElement.blur(); scrollTo(0, 0) }")
         self.page.mouse.move(0, 0)
-        first = self.page.locator(top).first.bounding_box()
-        last = self.page.locator(bottom or top).first.bounding_box()
+        first, last = self._box(top), self._box(bottom or top)
         top_px = max(0, first["y"] - MARGIN_PX)
         band = {"x": 0, "y": top_px, "width": size["width"]}
         band["height"] = last["y"] + last["height"] + MARGIN_PX - top_px
