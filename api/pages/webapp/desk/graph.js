@@ -16,6 +16,7 @@ function drawNode({ members, x, y }) {
   const who = authors.size > 1 ? t("timber.companies", { count: authors.size }) : members[0].author;
   const serious = members.some((event) => event.findings.some((finding) => finding.serious));
   const label = [title, !several && lot, volume, who, serious && t("timber.serious")].filter(Boolean).join(", ");
+  const squeezed = title.length > LINE_LETTERS.title && { textLength: NODE.width - 38, lengthAdjust: "spacingAndGlyphs" };
   const box = (offset, kind) => shape("rect", { class: kind, x: offset, y: offset, ...NODE, rx: 9 });
   return shape(
     "g",
@@ -30,7 +31,7 @@ function drawNode({ members, x, y }) {
     several && box(4, "more"),
     box(0, "box"),
     shape("path", { class: "mark", d: ICONS[type] ?? ICONS.declaration, transform: "translate(9 7) scale(.7)" }),
-    shape("text", { class: "kind", x: 31, y: 20 }, cut(title, LINE_LETTERS.title + 2)),
+    shape("text", { class: "kind", x: 31, y: 20, ...squeezed }, cut(title, LINE_LETTERS.title + 2)),
     shape(
       "text",
       { x: 10, y: 38 },
