@@ -70,7 +70,7 @@ TABLE = [
         for part in ("", "/token", "/events", "/explanation", "/footprint", "/footprint.pdf")
     ),
     ("GET", f"{BATCH}/label", ANYONE, "{batch}"),
-    ("GET", f"{BATCH}/place", PARTY, "{batch}"),
+    *(("GET", BATCH + part, PARTY, "{batch}") for part in ("/place", "/loads")),
     ("GET", f"{BATCH}/proof", ANYONE, "{batch}", "?entries={harvest}"),
     ("GET", f"{BATCH}/exports/{{name}}", ANYONE, "{batch}", "epcis.jsonld"),
     ("GET", f"{PROJECT}/summary", ANYONE, "{project}"),
