@@ -21,9 +21,14 @@ class Invitation(NamedTuple):
         return f"{base_url.rstrip('/')}/app#/join/{self.party}/{secret}"
 
 
+def _new_seed() -> bytes:
+    """Its first byte is never zero, since WebKitGTK could not open the invitation (WebKit bug 307095)."""
+    return bytes([secrets.choice(range(1, 256))]) + secrets.token_bytes(31)
+
+
 def invite_party(inviter: SigningKey, origin: str, party: str, days: int = 7, job: str | None = None) -> Invitation:
     """It is of no use until the ledger has `signed`."""
-    today, seed = datetime.datetime.now(datetime.UTC).date(), secrets.token_bytes(32)
+    today, seed = datetime.datetime.now(datetime.UTC).date(), _new_seed()
     until = str(today + datetime.timedelta(days=days))
     data = {"party": party, "public_key": SigningKey(seed).public, "invitation_until": until}
     data |= {"job": job} if job else {}

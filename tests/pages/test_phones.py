@@ -9,7 +9,18 @@ from playwright.sync_api import expect
 from cerna.ledger.formats.label_photos import qr_texts
 from cerna.ledger.reports.labels import render_labels
 from tests.support.browser import assert_accessible
-from tests.support.phones import NETWORK_NOISE, TODAY, expect_states, invitation, phone, sign, sync, type_in, visit
+from tests.support.phones import (
+    NETWORK_NOISE,
+    TODAY,
+    enrol,
+    expect_states,
+    invitation,
+    phone,
+    sign,
+    sync,
+    type_in,
+    visit,
+)
 from tests.support.rows import harvest
 from tests.support.world import refused
 
@@ -69,6 +80,19 @@ def test_a_browser_without_ed25519_is_told_what_works(page, server):
     expect(page.locator("main [lang=en]")).to_contain_text("iOS 17 or later, Chrome 137 or later")
     expect(page.locator("main [lang=gl]")).to_contain_text("iOS 17 ou posterior")
     expect(page.locator("main")).not_to_contain_text("TypeError")
+
+
+def test_a_browser_that_fails_to_make_some_keys_still_starts_and_enrols(new_page, cerna, server):
+    page = new_page(allow=NETWORK_NOISE)
+    page.add_init_script("""{
+        const generate = crypto.subtle.generateKey.bind(crypto.subtle);
+        let calls = 0;
+        crypto.subtle.generateKey = (...given) =>
+            ++calls <= 3 ? Promise.reject(new DOMException("", "OperationError")) : generate(...given);
+    }""")
+    enrol(page, invitation(cerna, server, "forester"))
+    page.reload()
+    expect(page.locator("h1")).to_have_text("forester")
 
 
 def test_a_label_is_read_from_a_photo_and_picked_from_stock_without_signal(phone, world):

@@ -2,6 +2,8 @@
 
 from urllib.parse import urlsplit
 
+from cerna.cli.inviting import invite_party
+from cerna.ledger.log.keys import SigningKey
 from tests.support.phones import invitation
 from tests.support.server import serving
 from tests.support.webkit import until, webkit
@@ -40,3 +42,23 @@ def test_enrol_log_offline_reload_and_sync(webkit, world, cerna):
     assert world.size == size + 1
     assert world.batch("MONTE-7")["volume_m3"] == "120.500"
     assert world.audit().ok
+
+
+def test_every_new_key_and_invitation_works(webkit, world):
+    """WebKitGTK refuses 1 new key in 128, and 1 random seed in 256, so this many meet both."""
+    script = """return import("/app/signing.js").then(async ({ newKey, newSeed, invitationKey }) => {
+        const keys = [];
+        for (let made = 0; made < 250; made++) keys.push(await newKey(), await invitationKey(newSeed()));
+        return keys.map((key) => key.public);
+    })"""
+    with serving(world.ledger) as server:
+        webkit.command("/url", url=f"{server}/app")
+        keys = {key for _ in range(6) for key in webkit.run(script)}  # in parts, each within the driver's timeout
+    assert len(keys) == 3000
+
+
+def test_no_invitation_from_the_terminal_has_a_seed_that_webkitgtk_refuses():
+    inviter = SigningKey.generate()
+    seeds = {invite_party(inviter, "timber.example", "0" * 16).seed for _ in range(3000)}
+    assert len(seeds) == 3000
+    assert all(len(seed) == 32 and seed[0] != 0 for seed in seeds)

@@ -23,6 +23,10 @@ def until(look, what):
     return found
 
 
+class RedrawnError(Exception):
+    """The app replaced an element after the driver found it, so the driver did nothing."""
+
+
 class WebKit:
     def __init__(self, http):
         self.http = http
@@ -32,10 +36,14 @@ class WebKit:
 
     def command(self, path, **body):
         response = self.http.post(self.session + path, json=body)
+        value = response.json()["value"]
+        if response.is_error and value["error"] == "stale element reference":
+            raise RedrawnError
         assert response.is_success, response.text
-        return response.json()["value"]
+        return value
 
     def run(self, script, *arguments):
+        """What the script returns, once that has resolved."""
         return self.command("/execute/sync", script=script, args=arguments)
 
     def find(self, selector):
@@ -43,9 +51,16 @@ class WebKit:
         return f"/element/{next(iter(found[0].values()))}"
 
     def click(self, selector):
-        self.find(selector)
-        self.run("document.querySelector(arguments[0]).scrollIntoView({block: 'center'})", selector)
-        self.command(f"{self.find(selector)}/click")
+        def clicked():
+            self.find(selector)
+            self.run("document.querySelector(arguments[0])?.scrollIntoView({block: 'center'})", selector)
+            try:
+                self.command(f"{self.find(selector)}/click")
+            except RedrawnError:
+                return False
+            return True
+
+        until(clicked, f"{selector} to stay on the page")
 
     def type(self, selector, text):
         self.command(f"{self.find(selector)}/value", text=text)
@@ -77,7 +92,9 @@ def webkit(tmp_path):
     try:
         until(lambda: _is_listening(port), "WebKit's driver")
         with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=TIMEOUT_S, trust_env=False) as http:
-            yield WebKit(http)
+            browser = WebKit(http)
+            yield browser
+            print("WebKit last showed:", browser.run("return document.body.innerText"))  # seen when a test fails
     finally:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(driver.pid, signal.SIGTERM)

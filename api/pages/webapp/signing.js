@@ -1,6 +1,7 @@
 // Keys, statements and attachments, as docs/reference/log-format.md defines them.
 const ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const ED25519 = { name: "Ed25519" };
+const MAX_KEY_TRIES = 8;
 const PKCS8_PREFIX = [0x30, 0x2e, 2, 1, 0, 0x30, 5, 6, 3, 0x2b, 0x65, 0x70, 4, 0x22, 4, 0x20];
 
 export const utf8 = (text) => new TextEncoder().encode(text);
@@ -40,12 +41,22 @@ export function canonical(value) {
 }
 
 // The private half can sign but never be read, not even by this app.
+// WebKitGTK fails when either half begins with a zero byte (WebKit bug 307095), so a failure draws another key.
 export async function newKey() {
-  const pair = await crypto.subtle.generateKey(ED25519, false, ["sign"]);
-  return {
-    secret: pair.privateKey,
-    public: base64(new Uint8Array(await crypto.subtle.exportKey("raw", pair.publicKey))),
-  };
+  for (let tries = 1; ; tries++) {
+    try {
+      const { privateKey, publicKey } = await crypto.subtle.generateKey(ED25519, false, ["sign"]);
+      return { secret: privateKey, public: base64(new Uint8Array(await crypto.subtle.exportKey("raw", publicKey))) };
+    } catch (error) {
+      if (error.name !== "OperationError" || tries === MAX_KEY_TRIES) throw error;
+    }
+  }
+}
+
+// An invitation's secret. Its first byte is never zero, since WebKitGTK could not open it.
+export function newSeed() {
+  const seed = random(32);
+  return seed[0] ? seed : newSeed();
 }
 
 export async function invitationKey(seed) {

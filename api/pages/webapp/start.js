@@ -7,8 +7,9 @@ async function lacking() {
   if (!isSecureContext) return null; // the app explains that itself
   try {
     await crypto.subtle.generateKey({ name: "Ed25519" }, false, ["sign"]);
-  } catch {
-    return "signing";
+  } catch (error) {
+    // This one means that the browser has Ed25519 and only this key failed: see `newKey` in signing.js.
+    if (!(error instanceof DOMException && error.name === "OperationError")) return "signing";
   }
   try {
     return window.indexedDB && window.localStorage && navigator.locks ? null : "storage";

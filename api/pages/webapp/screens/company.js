@@ -7,7 +7,7 @@ import { keyName, keyOrigin, withKeyWarning } from "../keys.js";
 import { enqueue, sync } from "../outbox.js";
 import { attempt, notice } from "../problems.js";
 import { qrCode } from "../qr.js";
-import { invitationKey, random, signStatement, toUrlSafe } from "../signing.js";
+import { invitationKey, newSeed, signStatement, toUrlSafe } from "../signing.js";
 import { types } from "../stock.js";
 import { day, t, term, today } from "../words.js";
 import { heading, section } from "./parts.js";
@@ -140,7 +140,7 @@ export function inviteScreen({ me, device, nameOf }, party = me.code) {
     types.key.fields.job.enum.map((each) => [each, t(`job.${each}`)]),
   );
   async function invite() {
-    const [seed, until] = [random(32), today(INVITATION_DAYS)];
+    const [seed, until] = [newSeed(), today(INVITATION_DAYS)];
     const data = {
       party,
       public_key: (await invitationKey(seed)).public,
