@@ -1,7 +1,10 @@
+# ruff: noqa: E402
 import os
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")  # before the imports, so that a helper's failed assert shows its values
 
 from cerna.ledger.home import Home
 from tests.support.commands import Cerna
@@ -11,6 +14,17 @@ from tests.support.world import World
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Closes a test's pages before any fixture ends, or a page still syncing logs its server's stop as an error."""
+    try:
+        return (yield)
+    finally:
+        browser = item.funcargs.get("chromium")
+        for context in browser.contexts if browser else ():
+            context.close()
 
 
 @pytest.fixture(autouse=True)
