@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from cerna.api.pages.app_guides import PICTURE_SCALE, PICTURES, guides
 from cerna.api.pages.app_words import app_words
+from cerna.cli.days import utc_today
 from cerna.ledger.home import Home
 from cerna.ledger.language.words import LANGUAGES, catalogue
 from tests.guides.reader import Reader
@@ -163,7 +164,7 @@ def upload_sheet(mill, path):
     headers = catalogue("sheet", mill.page.locator("html").get_attribute("lang"))
     columns = {cell.value.partition(" (")[0]: cell.column for cell in sheet[1]}
     for row, (lot, source, volume_m3) in enumerate([("TÁBOA-1", "MONTE-1-103:6", 3), ("TÁBOA-2", "MONTE-1-103:4", 2)]):
-        cells = {"type": mill.words["terms.type.processing"], "date": TODAY, "lot": lot, "from": source}
+        cells = {"type": mill.words["terms.type.processing"], "date": utc_today(), "lot": lot, "from": source}
         cells |= {
             "volume_m3": volume_m3,
             "product": mill.words["terms.product.sawn"],

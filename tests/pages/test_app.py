@@ -8,6 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from cerna.api.client import Client
+from cerna.cli.days import utc_today
 from tests.support.browser import PHONE, QUIET, chromium_path
 from tests.support.phones import (
     NETWORK_NOISE,
@@ -308,7 +309,8 @@ def test_a_mill_confirms_a_load_and_hears_of_its_correction(phone, world):
     sign(forester)
     expect_states(forester, "Recorded")
     leg = world.batch("A")["events"][-1]
-    assert (leg["received_on"], leg["corrections"][0]["before"]) == (TODAY, {"mass_t": "100"})
+    assert leg["received_on"] in (TODAY, utc_today())  # they differ if the run has crossed midnight
+    assert leg["corrections"][0]["before"] == {"mass_t": "100"}
     sync(mill)
     visit(mill, "stock")
     expect(mill.locator("main")).to_contain_text("forester: “Misread the ticket” (A)")
