@@ -1,6 +1,8 @@
 # ruff: noqa: E402
 import os
+from functools import partial
 
+import httpx
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -25,6 +27,13 @@ def pytest_runtest_call(item):
         browser = item.funcargs.get("chromium")
         for context in browser.contexts if browser else ():
             context.close()
+
+
+@pytest.fixture(autouse=True)
+def patient_requests(monkeypatch):
+    """On a busy machine, a new server's first answer can take longer than the 5 seconds that httpx waits."""
+    for name in ("get", "head", "post", "request"):
+        monkeypatch.setattr(httpx, name, partial(getattr(httpx, name), timeout=120))
 
 
 @pytest.fixture(autouse=True)

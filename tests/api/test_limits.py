@@ -58,7 +58,7 @@ def test_a_client_gets_its_burst_and_then_its_rate():
 
 
 def test_behind_a_proxy_each_forwarded_address_has_its_own_rate(world, tmp_path):
-    with cerna_serving(tmp_path / "log", "--rate-limit", "1") as (url, _), httpx.Client() as proxy:
+    with cerna_serving(tmp_path / "log", "--rate-limit", "1") as (url, _), httpx.Client(timeout=120) as proxy:
 
         def get(forwarded_for):
             return proxy.get(f"{url}/healthz", headers={"X-Forwarded-For": forwarded_for})

@@ -29,7 +29,11 @@ def test_a_page_is_kept_while_other_lots_grow_and_never_once_another_node_change
     made = []
     monkeypatch.setattr("cerna.api.pages.batch.Story", lambda *args, **named: made.append(1) or Story(*args, **named))
     # The server has a ledger of its own on the same database, so every append here is another node's.
-    with closing(world.home.open()) as node, serving(node) as url, httpx.Client(base_url=url, headers=ENGLISH) as http:
+    with (
+        closing(world.home.open()) as node,
+        serving(node) as url,
+        httpx.Client(base_url=url, headers=ENGLISH, timeout=120) as http,
+    ):
         address = world.label_path("P")
         etag = http.get(address).headers["etag"]
 
